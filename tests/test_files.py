@@ -1,5 +1,6 @@
 """The public readers and writers."""
 
+import networkx as nx
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -41,6 +42,15 @@ def test_a_library_comes_back(suffix, wavelengths):
     assert_array_equal(library.wavelengths, wavelengths)
 
 
+@pytest.mark.parametrize(("unit", "in_nm"), [("µm", 1e3), ("Micrometers", 1e3), ("mm", 1e6)])
+def test_a_unit_of_wavelengths_is_written_however_it_is_spelt(unit, in_nm):
+    ovdp.write_cube("cube.hdr", ovdp.Cube(np.ones((3, 3, 6)), WAVELENGTHS / in_nm, unit))
+    ovdp.write_library("a.sli", ovdp.Library(np.ones((6, 1)), ("soil",), WAVELENGTHS / in_nm, unit))
+    for read in (ovdp.read_cube("cube.hdr"), ovdp.read_library("a.sli")):
+        assert read.wavelength_unit == "nm"
+        assert_allclose(read.wavelengths, WAVELENGTHS)
+
+
 @pytest.mark.parametrize("suffix", [".graphml", ".csv", ".mtx", ".npz"])
 @pytest.mark.parametrize("weights", [DIRECTED, DIRECTED + DIRECTED.T], ids=["directed", "undirected"])
 def test_a_graph_comes_back(suffix, weights):
@@ -53,6 +63,14 @@ def test_a_graph_comes_back(suffix, weights):
     if suffix == ".graphml":
         assert graph.geographic
         assert_allclose(graph.coordinates, places)
+
+
+def test_networkx_reads_written_graphml():
+    names, places = (*NAMES[:4], '<a href="&">'), RANDOM.random((5, 2))
+    ovdp.write_graph("a.graphml", ovdp.Graph(DIRECTED, names, places))
+    network = nx.read_graphml("a.graphml")
+    assert_array_equal(nx.to_numpy_array(network, names), DIRECTED)
+    assert_array_equal([[network.nodes[name][axis] for axis in "xy"] for name in names], places)
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".mat", ".npy", ".npz"])
@@ -97,6 +115,8 @@ def test_an_input_is_not_overwritten():
         (lambda: ovdp.write_library("a.tif", np.ones((3, 2))), ".sli"),
         (lambda: ovdp.write_graph("a.mtx", np.ones((3, 2))), "square"),
         (lambda: ovdp.write_graph("a.csv", ovdp.Graph(np.eye(2), ("A", "A"))), "different names"),
+        (lambda: ovdp.write_graph("a.graphml", ovdp.Graph(np.eye(2), ("A", "B\0"))), "control character"),
+        (lambda: ovdp.write_graph("a.graphml", ovdp.Graph(np.eye(2), None, np.ones((3, 2)))), "row for each"),
     ],
 )
 def test_bad_input_is_refused(call, message):

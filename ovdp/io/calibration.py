@@ -13,7 +13,7 @@ from ovdp.io.no_data import find_no_data
 from ovdp.io.raw import Window
 from ovdp.io.reader_options import chosen
 from ovdp.io.source import PER_BAND, Labels, Source
-from ovdp.io.wavelengths import NANOMETRES_IN, from_band_names, unit_of
+from ovdp.io.wavelengths import NANOMETRES_IN, from_band_names, unit_named, unit_of
 
 _UNITS = ("nm", "um", "cm-1", "unknown")
 
@@ -70,8 +70,7 @@ def calibrate(source: Source, window: Window, options: Options, dtype: type[np.f
 
 def labels_for(cube: Cube) -> Labels:
     """The labels that a cube was read with, or those of one that never was in a file."""
-    unit = cube.wavelength_unit
-    return cube.metadata.get("labels") or Labels(cube.wavelengths, unit if unit in _UNITS[:3] else "")
+    return cube.metadata.get("labels") or Labels(cube.wavelengths, unit_named(cube.wavelength_unit))
 
 
 def _check_lengths(source: Source) -> None:

@@ -27,10 +27,16 @@ _IN_A_NAME = (
 )
 
 
+def unit_named(text: str) -> str:
+    """The key of `SPELLINGS` that this spells, or the empty string."""
+    word = text.strip(" ()[]").lower()
+    return next((unit for unit, form in SPELLINGS.items() if re.fullmatch(form, word)), "")
+
+
 def unit_of(values: np.ndarray, stated: str) -> tuple[str, str]:
     """The unit, or "" if it is unknown, and a note where it is not simply the stated one."""
     low, high = values.min(), values.max()
-    unit = next((u for u, form in SPELLINGS.items() if re.fullmatch(form, stated.strip(" ()[]").lower())), "")
+    unit = unit_named(stated)
     span = f"The wavelengths, {low:g} to {high:g}," if high > low else f"The wavelengths, all {low:g},"
     if unit == "um" and 150 <= low <= high <= 2700:
         return "nm", f"{span} are labelled µm but were taken as nm."

@@ -12,7 +12,7 @@ from ovdp.io.atomic import refuse_overwriting, replacing
 from ovdp.io.contents import Library
 from ovdp.io.csv_output import write_csv
 from ovdp.io.envi.header import write_header
-from ovdp.io.wavelengths import UNIT_NAMES
+from ovdp.io.wavelengths import UNIT_NAMES, unit_named
 
 
 def write_spectra(path: Path, library: Library) -> list[Path]:
@@ -49,7 +49,7 @@ def _write_envi_library(header: Path, binary: Path, *, library: Library) -> None
     fields |= {"file type": "ENVI Spectral Library", "data type": 5, "interleave": "bsq", "byte order": 0}
     fields["spectra names"] = list(library.names)
     if library.wavelengths is not None:
-        fields["wavelength units"] = UNIT_NAMES[library.wavelength_unit]
+        fields["wavelength units"] = UNIT_NAMES[unit_named(library.wavelength_unit)]
         fields["wavelength"] = np.asarray(library.wavelengths).tolist()
     with replacing(header) as new_header, replacing(binary) as new_binary:
         write_header(new_header, fields)
