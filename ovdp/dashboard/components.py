@@ -8,7 +8,8 @@ from typing import Any
 
 import streamlit as st
 from plotly.io.json import to_json_plotly
-from streamlit.components.v1 import declare_component
+
+from ovdp.dashboard.streamlit_internals import folder_address
 
 STATIC = Path(__file__).with_name("static")
 _PLOTLY_FOLDER = Path(str(files("plotly") / "package_data"))
@@ -17,14 +18,25 @@ _PLOTLY_VERSION = version("plotly")
 # This much is sent with every update, so it only hands over to the real script.
 _LOADER = """
 export default function (component) {
-  import(new URL(component.data.script, document.baseURI)).then((script) => script.draw(component));
+  const { script, sources } = component.data;
+  if (sources) window.ovdpSent ??= new Function(sources["sent_scripts.js"])()(sources);
+  if (window.ovdpSent) return void window.ovdpSent(component);
+  import(new URL(script, document.baseURI)).then(
+    (loaded) => void loaded.draw(component),
+    () => component.setTriggerValue("unserved", true),
+  );
 }"""
 _component = st.components.v2.component("ovdp", js=_LOADER, isolate_styles=False)
 
 
 def _address(name: str, folder: Path, file: str, edition: object) -> str:
-    """Declaring a folder as a component is how Streamlit is made to serve it."""
-    return f"component/{declare_component(name, path=folder).name}/{file}?edition={edition}"
+    return f"{folder_address(name, folder) or 'unserved'}/{file}?edition={edition}"
+
+
+def _sources() -> dict[str, str]:
+    """For a tab that could not fetch them."""
+    scripts = (*STATIC.glob("*.js"), _PLOTLY_FOLDER / "plotly.min.js")
+    return {path.name: path.read_text(encoding="utf-8") for path in scripts}
 
 
 def mount(
@@ -32,14 +44,19 @@ def mount(
 ) -> None:
     """Call `draw` of a script in `static/`. `on_click` gets whatever that script reports as clicked."""
     address = _address("static", STATIC, script, (STATIC / script).stat().st_mtime_ns)
+    data = {**data, "script": address, "clickable": bool(on_click)}
+    if st.session_state.pop("scripts are wanted", False):
+        data["sources"] = _sources()
 
     def clicked() -> None:
         if on_click and (click := st.session_state[key].get("click")) is not None:
             on_click(click)
 
-    _component(
-        key=key, data={**data, "script": address, "clickable": bool(on_click)}, on_click_change=clicked
-    )
+    def unserved() -> None:
+        if st.session_state[key].get("unserved"):
+            st.session_state["scripts are wanted"] = True
+
+    _component(key=key, data=data, on_click_change=clicked, on_unserved_change=unserved)
 
 
 def figure_text(figure: Any, key: str) -> str:

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from ovdp.dashboard.components import STATIC
-from ovdp.dashboard.offline import forbid_address_lookups
+from ovdp.dashboard.streamlit_internals import forbid_address_lookups
 from ovdp.locations import project_folder
 
 #: Each page's script, with its name and icon in the navigation.
@@ -22,9 +22,10 @@ def page_header(title: str, lead: str = "", *, heading: bool = True) -> None:
     """A page's first call. `lead` is one Markdown sentence under the title."""
     forbid_address_lookups()  # `streamlit run` gives no earlier chance
     # Streamlit would fetch an emoji or a named icon from the network.
-    icon = (STATIC / "icon.svg").read_text()
+    icon = (STATIC / "icon.svg").read_text(encoding="utf-8")
     st.set_page_config(f"{title} · OVDP", icon, layout="wide", initial_sidebar_state=310)
     st.html(STATIC / "page.css")
+    st.html(STATIC / "streamlit_internals.css")
     if st.session_state.get("page") != title:
         st.session_state["page"] = title
         st.session_state["arrived"] = True

@@ -2,18 +2,11 @@
 
 from collections.abc import Sequence
 
-from click import ClickException
-from streamlit.web import cli
-
-from ovdp.dashboard.offline import forbid_address_lookups
-from ovdp.errors import InputError
+from ovdp.dashboard.streamlit_internals import forbid_address_lookups, run_streamlit
 from ovdp.locations import project_folder
 
 
 def serve(flags: Sequence[str]) -> None:
     """Streamlit reads `.streamlit/config.toml` from beside `app.py`, and `flags` overrule that."""
     forbid_address_lookups()
-    try:
-        cli.main(["run", str(project_folder() / "app.py"), *flags], "streamlit", standalone_mode=False)
-    except ClickException as error:
-        raise InputError(f"{error.format_message()} See `ovdp app --help`.") from error
+    run_streamlit(["run", str(project_folder() / "app.py"), *flags])

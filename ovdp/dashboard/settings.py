@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from ovdp.dashboard.streamlit_internals import came_back
 from ovdp.dashboard.text import markdown_text
 
 Value = TypeVar("Value")
@@ -33,11 +33,6 @@ def _says(text: str, value: Any) -> bool:
         return float(text) == float(value)
     except (TypeError, ValueError):
         return set(text.split(",")) == set(_spell(value).split(","))
-
-
-def _came_back() -> bool:
-    """Whether the browser's Back or Forward caused this run of the script."""
-    return getattr(get_script_run_ctx(), "is_history_navigation", False)
 
 
 @dataclass
@@ -68,7 +63,7 @@ class Settings:
             widget.store()
         #: The settings of a link that has just been followed, until their controls have read them.
         self._linked = url if st.session_state.pop("arrived", False) else {}
-        if self._linked or _came_back():
+        if self._linked or came_back():
             self.replace(url)
         self._write_url()
 

@@ -7,13 +7,13 @@ large or running is kept here instead.
 import gc
 import threading
 import time
+import uuid
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import streamlit as st
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from ovdp.dashboard.streamlit_internals import connection_check
 from ovdp.memory import return_free_memory
 
 Kept = TypeVar("Kept")
@@ -31,6 +31,10 @@ class Tab:
         self.last_seen = time.monotonic()
         #: True while the tab is away for longer than a hiccup.
         self.gone = False
+        #: Set when the connection of its latest full run has ended.
+        self.disconnected = threading.Event()
+        #: Tells whether it is connected all the same, where Streamlit lets that be known.
+        self.is_back: Callable[[], bool | None] | None = None
         self._kept: dict[str, Any] = {}
 
     def keep(self, name: str, make: Callable[[], Kept]) -> Kept:
@@ -51,13 +55,20 @@ _tabs: dict[str, Tab] = {}
 _lock = threading.Lock()
 
 
+@st.cache_resource(scope="session", on_release=threading.Event.set, show_spinner=False)
+def _end_of_connection() -> threading.Event:
+    return threading.Event()
+
+
 def this_tab() -> Tab:
-    context = get_script_run_ctx()
-    assert context is not None
+    # In this order: if the connection has just ended, Streamlit stops the script at the session's state.
+    disconnected = _end_of_connection()
+    session_id = st.session_state.setdefault("tab", uuid.uuid4().hex)
     with _lock:
-        if not _tabs and runtime.exists():
+        if not _tabs:
             threading.Thread(target=_watch, name="ovdp-tabs", daemon=True).start()
-        tab = _tabs.setdefault(context.session_id, Tab(context.session_id))
+        tab = _tabs.setdefault(session_id, Tab(session_id))
+        tab.disconnected, tab.is_back = disconnected, connection_check()
         tab.last_seen, tab.gone = time.monotonic(), False
         return tab
 
@@ -84,7 +95,7 @@ def _watch() -> None:
 
 def _is_closed(tab: Tab) -> bool:
     now = time.monotonic()
-    if runtime.exists() and runtime.get_instance().is_active_session(tab.session_id):
+    if not tab.disconnected.is_set() or (tab.is_back and tab.is_back()):
         tab.last_seen = now
     tab.gone = now - tab.last_seen > _GRACE_SECONDS
     return tab.gone and now - tab.last_seen > st.get_option("server.disconnectedSessionTTL")

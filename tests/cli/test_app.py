@@ -15,7 +15,7 @@ from ovdp.locations import project_folder
 def launched(monkeypatch):
     """The words that Streamlit is started with. Its look-ups of addresses fail the test."""
     words = []
-    monkeypatch.setattr("streamlit.web.cli.main", lambda given, *_, **__: words.extend(given))
+    monkeypatch.setattr("streamlit.web.cli.main.main", lambda given, *_, **__: words.extend(given))
     for look_up in ("get_external_ip", "get_internal_ip"):
         monkeypatch.setattr(net_util, look_up, lambda: pytest.fail("an address was looked up"))
     return words

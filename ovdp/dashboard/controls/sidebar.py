@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from ovdp.comparison import Limits
 from ovdp.core.designs.base import Design
@@ -13,6 +12,7 @@ from ovdp.dashboard.controls.designs import design_controls, designs_named, rare
 from ovdp.dashboard.controls.problem import given_values, model_control, noise_controls, option_controls
 from ovdp.dashboard.prepared import RaceSetup
 from ovdp.dashboard.settings import Settings
+from ovdp.dashboard.streamlit_internals import Container
 from ovdp.dashboard.topics import Topic
 from ovdp.jobs import Job
 
@@ -28,7 +28,7 @@ class Sidebar:
     topic: Topic
     data: DataChoice
     #: Where to say which radii are in use.
-    radii_note: DeltaGenerator | None
+    radii_note: Container | None
     warm_start: bool
     model: str | None
     _options: dict[str, Any]

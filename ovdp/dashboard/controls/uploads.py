@@ -11,8 +11,8 @@ from tempfile import TemporaryDirectory, gettempdir
 
 import psutil
 import streamlit as st
-from streamlit import runtime
 
+from ovdp.dashboard.streamlit_internals import forget_upload
 from ovdp.dashboard.tabs import this_tab
 from ovdp.dashboard.text import markdown_text
 from ovdp.io.archives import discard_unpacked
@@ -103,9 +103,8 @@ def uploader(key: str, label: str, formats: str, on_change: Callable[[bool], Non
 
     `on_change` is told whether a file has given way to another, or to none.
     """
-    tab = this_tab()
-    kept = tab.keep(f"uploads {key}", Uploads)
-    widget_key, session_id = f"upload-{key}-{kept.edition}", tab.session_id
+    kept = this_tab().keep(f"uploads {key}", Uploads)
+    widget_key = f"upload-{key}-{kept.edition}"
 
     def take() -> None:
         uploads = st.session_state[widget_key]
@@ -117,7 +116,7 @@ def uploader(key: str, label: str, formats: str, on_change: Callable[[bool], Non
         except OSError as error:
             st.toast(markdown_text(f"The server could not store the upload: {error.strerror}."))
         for upload in uploads:
-            runtime.get_instance().uploaded_file_mgr.remove_file(session_id, upload.file_id)  # type: ignore[attr-defined]
+            forget_upload(upload)
         on_change(len(kept.openable) > before > 0)
 
     def clear() -> None:

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from ovdp.comparison.first_steps import FirstSteps
 from ovdp.core.designs.base import Design
 from ovdp.core.functions.base import Constraint, Function, unweighted
 from ovdp.dashboard.results import design_table, steps_header, steps_text
+from ovdp.dashboard.streamlit_internals import Container
 from ovdp.dashboard.tasks import explain
 from ovdp.dashboard.text import markdown_text
 from ovdp.errors import NotApplicableError
@@ -110,7 +110,7 @@ def _block_latex(term: StatedTerm, variable: str, vocabulary: Vocabulary) -> str
     return "".join(signed).removeprefix("+")
 
 
-def show_first_steps(application: Application, designs: Sequence[Design], place: DeltaGenerator) -> None:
+def show_first_steps(application: Application, designs: Sequence[Design], place: Container) -> None:
     """On a large problem each norm takes a while, so the table is shown first and filled in."""
     table, notes = place.empty(), place.empty()
     header = steps_header(application.variable_names, application.dual_names)

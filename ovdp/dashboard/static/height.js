@@ -10,8 +10,8 @@ export function setHeight(element, height) {
 
 function roomFor(element) {
   const rem = parseFloat(getComputedStyle(document.documentElement).fontSize);
-  const scrolled = element.closest('[data-testid="stMain"]')?.scrollTop ?? 0;
-  const above = element.getBoundingClientRect().top + scrolled;
+  let above = element.getBoundingClientRect().top;
+  for (let outer = element.parentElement; outer; outer = outer.parentElement) above += outer.scrollTop;
   const room = (top) => window.innerHeight - top - ROW_BELOW_REM * rem;
   // Far down the page it has to be scrolled to anyway, and may as well have its usual size.
   return Math.max(room(above) > (LEAST_REM - 2) * rem ? room(above) : room(USUAL_REM_ABOVE * rem), LEAST_REM * rem);
