@@ -1,4 +1,4 @@
-"""The tables of docs/parameters.md: what it costs to estimate the noise instead of knowing it.
+"""What it costs to estimate the noise instead of knowing it, for docs/method.md.
 
     python -m benchmarks.parameters [denoise] [unmix] [graph] [stripe-weight] [radius]
 

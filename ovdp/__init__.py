@@ -1,6 +1,7 @@
-"""Preconditioned primal-dual splitting, and the designs of its steps.
+"""Preconditioned primal-dual splitting (PDHG, the Chambolle-Pock method), and the designs of its steps.
 
-The names in `__all__` are the public API. They load on first use, so that `ovdp --help` starts at once.
+The names in `__all__` are the public API, with the arguments and members that their docstrings list. They
+load on first use, so that `ovdp --help` starts at once. The comments in the list head the API's reference.
 """
 
 from importlib import import_module
@@ -11,12 +12,17 @@ if TYPE_CHECKING:
 
 __all__ = [  # noqa: F405, RUF022
     # Stating a problem
-    "Problem", "Variable", "Term", "Function", "Constraint",
-    "Operator", "Identity", "Difference", "Sampling", "as_operator",
+    "Problem", "Variable",
+    # Linear operators
+    "Identity", "Difference", "Sampling", "as_operator",
     "gradient", "symmetrised_gradient", "fourier", "convolve", "graph_difference", "stack", "concatenate",
+    # Norms and losses
     "l1", "group_norm", "nuclear_norm", "graph_variation",
     "squared_error", "huber", "hinge", "kullback_leibler", "linear",
+    # Constraints
     "l1_ball", "l2_ball", "box", "non_negative", "zero", "equal", "simplex",
+    # Parts of your own
+    "Operator", "Function", "Constraint", "Term",
     # Designs
     "Design", "Steps", "Auto", "SP", "ASP", "PDP", "OVDP", "condition", "paper_designs",
     "AdaptivePDHG", "LineSearch", "PDLP", "Accelerated", "PockChambolle", "Ruiz",

@@ -1,1 +1,1 @@
-"""Runs by tiles, against the targets in docs/scenes.md."""
+"""The time, memory and quality of runs by tiles, for docs/scenes.md."""

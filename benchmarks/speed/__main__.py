@@ -1,4 +1,4 @@
-"""Prints the tables of docs/speed.md.
+"""The cost of an iteration, for docs/speed.md.
 
 python -m benchmarks.speed [peers] [general] [growth] [designs] [processes]
 """

@@ -1,4 +1,4 @@
-"""`auto` against the paper's settings. Prints the tables of docs/auto.md.
+"""`auto` against the paper's settings, for docs/speed.md.
 
 python -m benchmarks.suite [tune|report] [CASE_PREFIX...]
 """

@@ -52,7 +52,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="ovdp",
         description="Denoise and unmix hyperspectral images and recover graph signals by preconditioned\n"
-        "primal-dual splitting, and compare the designs of its steps.",
+        "primal-dual splitting (PDHG, Chambolle-Pock), and compare the designs of its steps.",
         epilog=_EXAMPLES,
     )
     parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")

@@ -89,6 +89,10 @@ class Comparison:
         curves: A pandas table with a row for each sample of each design, and the columns of `--curves`.
         figure: The first of the curves that there are, as a rule RMSE, as a Plotly figure.
 
+    Methods:
+        plot: A Plotly figure of one measure in `curves`, against `"iteration"` or `"seconds"`.
+        write_report: The table and every curve, as one HTML page that needs no network.
+
     Example:
         >>> import numpy as np, ovdp
         >>> recovery = ovdp.GraphRecovery(np.eye(4, k=1), [1.0, np.nan, 1.0, 3.0], epsilon=0.1)

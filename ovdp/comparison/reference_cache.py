@@ -1,4 +1,7 @@
-"""References on disk."""
+"""References on disk.
+
+In format 1, `KEY.npz` holds `format`, `objective`, `description`, and the variables from `primal0` on.
+"""
 
 from __future__ import annotations
 

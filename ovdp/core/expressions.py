@@ -161,12 +161,26 @@ class Variable(Expression):
     """An unknown array xᵢ. A problem keeps its variables in the order in which they were made.
 
     Whatever is linear makes an expression of it: `A @ x`, `x @ A`, `2 * x`, `weights * x`, `x + y`,
-    `x[index]`, `x.sum(axis)`, `x.reshape(shape)` and `x.transpose()`.
+    `x - y`, `x / factors`, `x[index]` and the methods below. A constant does not: give it as a term's centre.
+    A single element has the shape (1,), and can be added to any shape, as an intercept.
+
+    On the left, an array or a sparse matrix acts on the flattened expression, or else on each column of one
+    with two axes. On the right it acts along the last axis. A vector gives an inner product. A PyLops
+    operator maps its `dims` to its `dimsd`; for that, making a variable after PyLops has been imported wraps
+    its `LinearOperator.dot`. SciPy's `LinearOperator` needs `as_operator`.
 
     Args:
         shape: A length, or several.
         name: What tables and figures call it.
         complex: Whether its values are complex. A real variable stays real under a complex operator.
+
+    Attributes:
+        shape: Every expression has one, and so it has the members that follow.
+        is_complex: Whether a variable, an operator or a factor in it is complex.
+
+    Methods:
+        sum: Along one axis, several or all.
+        reshape, transpose: As in NumPy.
 
     >>> z = Variable(2, complex=True)
     >>> solve(Problem(squared_error(1j * z, [1 + 2j, 3 + 4j])))[z].round(2)

@@ -48,12 +48,22 @@ class Problem:
     """Minimise Σᵢ fᵢ(xᵢ) + Σⱼ gⱼ(Σᵢ Lⱼᵢ xᵢ).
 
     The first term on a bare variable is its fᵢ. Every other term is a gⱼ with a dual variable of its own,
-    in the order written.
+    in the order written. Terms add, and a number that is not negative scales them. Prefer a term's `weights=`
+    to `weights * x`: it acts inside the prox, and leaves the conditioning of L alone.
 
     Args:
         objective: A term, or a sum of terms and multiples of them; None to look for any feasible point.
         subject_to: The constraints.
         dtype: The working precision, float64 or float32.
+
+    Attributes:
+        variables: In the order in which they were made.
+        dtype: The working precision.
+        primal_shapes, dual_shapes: One shape for each primal and each dual variable.
+        norm_bounds: The table of μⱼᵢ, which bound ‖Lⱼᵢ‖, with zero for an absent block.
+
+    Methods:
+        objective, violation: As in a `State`, for a list of arrays.
 
     >>> x = Variable(3)
     >>> problem = Problem(l1(x), subject_to=[equal(np.array([[1, 2, 4]]) @ x, [8])])

@@ -21,6 +21,15 @@ class Status(StrEnum):
 
     It is text too. Only `converged` vouches for the result; a state's `advice` says what else to do.
 
+    Attributes:
+        CONVERGED: `"converged"`: it passed every test of optimality.
+        ITERATION_LIMIT: `"iteration limit"`: it ran all its iterations.
+        STOPPED: `"stopped"`: it was cancelled, or used up a budget.
+        INFEASIBLE: `"infeasible"`: the constraints cannot all be met.
+        UNBOUNDED: `"unbounded"`: the objective falls without end.
+        DIVERGED: `"diverged"`: the steps are too large, or the iterates overflowed.
+        RUNNING: `"running"`: it has not ended. Only `iterate` gives this.
+
     >>> x = Variable(2)
     >>> solve(Problem(l1(x), [box(x, 0, 1), equal(x.sum(), 5)])).status == Status.INFEASIBLE == "infeasible"
     True
@@ -42,6 +51,9 @@ class Point:
     Args:
         primal: The xᵢ, in the order of the problem's `variables`.
         dual: The yⱼ, in the order of its `dual_shapes`.
+
+    Attributes:
+        primal, dual: As given.
 
     >>> x = Variable(2)
     >>> solve(Problem(l1(x)), start=Point(primal=[np.array([3.0, -4.0])]), iterations=0).objective
@@ -67,8 +79,17 @@ class Residuals:
 class State:
     """One iterate. `state[x]` is the value of the variable x.
 
-    `solve` and `iterate` make it. Its `objective` is Σᵢ fᵢ(xᵢ) + Σⱼ gⱼ(Σᵢ Lⱼᵢ xᵢ) without the constraints,
-    and its `violation` the distance from meeting those. `dual` holds the multiplier yⱼ of each gⱼ.
+    `solve` and `iterate` make it. `state[x]` is complex if x is. In `primal`, `dual`, their shapes and arrays
+    of steps, a complex array is real with a last axis of two.
+
+    Attributes:
+        primal, dual: The lists of all xᵢ, and of the multiplier yⱼ of each gⱼ.
+        status, advice: A `Status`, and what to do about it where that needs saying.
+        iterations, seconds: The time is the design's set-up and iterations, without compiling or measuring.
+        objective, violation: The sum of the finite terms, and the distance from meeting the constraints.
+        residuals: From the latest check: its `iteration`, the relative `primal` and `dual` residuals, and the
+            relative `change` of x.
+        problem, steps: What was solved, and the steps now in use.
 
     >>> x = Variable(2)
     >>> state = solve(Problem(squared_error(x), [equal(x.sum(), 4)]))

@@ -51,6 +51,14 @@ class Steps:
         inner: How a prox that arrays of steps skew is found: `"best"`, or `"fista"` for FISTA from zero.
         relaxation: ρ in z ← z + ρ (T z − z), between 0 and 2.
 
+    Attributes:
+        primal, dual: As given. The `dual` of PDP, and of `auto` in unmixing, is an opaque metric. Where
+            `auto` meets bounds in its primal step, that term's dual step takes no part in the run.
+        inner, relaxation: As given.
+
+    Methods:
+        scalars: The sides that are plain numbers.
+
     >>> Steps(primal=[0.5], dual=[np.array([1.0, 2.0])]).scalars()
     {'primal': [0.5], 'dual': None}
     """

@@ -46,6 +46,9 @@ class Cube:
         values: (rows, columns, bands); NaN at no-data values and throughout bad bands.
         wavelengths: One for each band, if they are known.
         wavelength_unit: "nm", or empty if it is not known.
+
+    Attributes:
+        values, wavelengths, wavelength_unit: As given.
         reading: Its `notes` say what the reader understood.
 
     Example:
@@ -67,7 +70,11 @@ class Library:
     Args:
         spectra: (bands, spectra).
         names: One for each spectrum.
-        wavelengths, wavelength_unit, reading: As in a `Cube`.
+        wavelengths, wavelength_unit: As in a `Cube`.
+
+    Attributes:
+        spectra, names, wavelengths, wavelength_unit: As given.
+        reading: Its `notes` say what the reader understood.
 
     Example:
         >>> Library(np.eye(3, 2), ("grass", "soil")).names[1]
@@ -88,8 +95,12 @@ class Graph:
     Args:
         weights: Entry (i, j) is the edge from i to j. A reader gives a SciPy `csr_array`.
         names: Of the nodes; None where they are known by position alone.
-        coordinates: (nodes, 2) as x and y, or if `geographic`, as longitude and latitude.
-        reading: As in a `Cube`.
+        coordinates: (nodes, 2), as x and y.
+        geographic: Whether those are longitude and latitude.
+
+    Attributes:
+        weights, names, coordinates, geographic: As given.
+        reading: Its `notes` say what the reader understood.
 
     Example:
         >>> Graph(np.eye(2, k=1), names=("Brest", "Vannes")).weights.shape
@@ -110,8 +121,11 @@ class Signal:
     Args:
         values: (nodes,), or (nodes, times); NaN where a node is not sampled.
         name: What was measured.
-        reading: As in a `Cube`.
         times: A label for each column of `values`, if it has columns.
+
+    Attributes:
+        values, name, times: As given.
+        reading: Its `notes` say what the reader understood.
 
     Example:
         >>> int(np.isnan(Signal(np.array([11.5, np.nan]), "temperature").values).sum())

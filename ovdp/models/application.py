@@ -33,6 +33,10 @@ class Solution:
     and the violation scaled back alike. `Denoising.solve` and its siblings make one.
 
     Attributes:
+        estimate: The clean cube, the abundances or the signal.
+        outputs: Every array of the result by its name, with NaN where there were no data.
+        status, objective, violation: As in a `State`.
+        quality: In decibels against the application's `truth`, or None without one.
         application: What was solved. Its `model` and `parameters` say which problem that was.
         state: The run itself, in the scaled units of `application.problem`.
 
@@ -79,7 +83,19 @@ class Solution:
 
 
 class Application:
-    """Data and one of the application's models, stated as a `Problem` on values in the paper's range."""
+    """Data and one of the application's models, stated as a `Problem` on values in the paper's range.
+
+    Attributes:
+        model, reason: The name of the model in use, and why `"best"` chose it.
+        options: The value of every option. With `model`, these keywords state the same problem again.
+        parameters: The options, and the estimates behind them.
+        notes, warnings: What was assumed, and what to know before trusting the result.
+        problem: The `Problem`, in scaled units, for `iterate`.
+
+    Methods:
+        solve: As `ovdp.solve`, but it gives a `Solution`, and `start` is an earlier one.
+        outputs, quality: Of a `state.primal` of that problem: its arrays in the input's units, and quality.
+    """
 
     #: Its command on the command line.
     name: ClassVar[str]

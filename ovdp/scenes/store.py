@@ -1,6 +1,15 @@
 """The finished pieces of a run, on disk, so that the same command can go on from them.
 
-docs/scenes.md describes the format.
+In format 1, each run has a folder that is named by a digest of its `run.json`. It holds:
+
+    run.json              `format`; the input's path, size and time of change; the library's digest, the
+                          options, the tiles' size and a digest of the code
+    tile-ROW-COLUMN.npz   `record.json`, the tile's run as in the JSON summary; and its outputs without the
+                          overlap, in the input's units
+    stripes-START.npz     the stripes of one strip
+    floor-ROW-COLUMN.npz  the least radius of one tile
+
+A file that fails its checksums is made again.
 """
 
 from __future__ import annotations

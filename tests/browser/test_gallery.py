@@ -124,7 +124,7 @@ def test_a_photograph_on_its_side_is_raced_upright_and_stays_with_its_tab(open_p
 
 
 def test_the_tutorials_script_races_with_its_own_design(context, tmp_path):
-    tutorial = (project_folder() / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    tutorial = (project_folder() / "docs" / "own-problem.md").read_text(encoding="utf-8")
     code, script = (
         "\n".join(re.findall(r"```python\n(.*?)```", tutorial, re.DOTALL)),
         tmp_path / "inpainting.py",

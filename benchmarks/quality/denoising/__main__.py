@@ -1,4 +1,4 @@
-"""The denoising tables of docs/models.md.
+"""The quality of the denoising models, for docs/denoising.md.
 
     python -m benchmarks.quality.denoising [scenes] [cases] [target] [edges] [time]
 

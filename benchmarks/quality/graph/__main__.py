@@ -1,4 +1,4 @@
-"""The graph tables of docs/models.md.
+"""The quality of the graph models, for docs/stations.md.
 
     python -m benchmarks.quality.graph [reported] [series] [tuning] [tuning-series]
 

@@ -1,4 +1,4 @@
-"""The unmixing tables of docs/models.md.
+"""The quality of the unmixing models, for docs/unmixing.md.
 
     python -m benchmarks.quality.unmixing [reported] [tuning] [random] [jasper] [time]
 

@@ -1,4 +1,4 @@
-"""`auto` against hand tuning and the rivals, on textbook problems. Prints the tables of docs/auto.md.
+"""`auto` against hand tuning and the rivals, on textbook problems, for docs/speed.md.
 
 python -m benchmarks.suite.textbook [tune] [report]
 """

@@ -32,7 +32,16 @@ class RunSetup(NamedTuple):
 class Design(ABC):
     """A rule that picks Γ₁ and Γ₂. A subclass gives `steps`.
 
-    They should meet ‖Γ₂^½ L Γ₁^½‖² < 1, which `condition` measures. Its `name` is that of its class.
+    They should meet ‖Γ₂^½ L Γ₁^½‖² < 1, which `condition` measures. Wherever a design is taken, so is
+    its name, such as `"ovdp2"`.
+
+    Attributes:
+        name: As `--design` takes it. A subclass has that of its class.
+        label: As a legend shows it.
+        published: Whether it is one of the paper's.
+
+    Methods:
+        steps: The `Steps` for a problem. A design that changes them gives those with which it starts.
 
     >>> class Balanced(Design):
     ...     def steps(self, problem):

@@ -22,6 +22,16 @@ class Function(ABC):
     prox(x, step) is the z that minimises f(z) + ‖z − x‖² / (2 step). It must leave x as it is. `Term` applies
     the function to an expression.
 
+    Attributes:
+        separable: Set it to True if `prox` acts on each element alone, and can take an array of steps.
+            Otherwise it gets one step, and an inner solver deals with the metrics of ASP and PDP.
+
+    Methods:
+        value, prox: A subclass must give these.
+        conjugate_prox: The prox of f*. By default it comes from Moreau's identity.
+        curvature_bounds: Its modulus of strong convexity and its gradient's Lipschitz constant, which
+            `Accelerated` needs.
+
     >>> class PositivePart(Function):
     ...     separable = True
     ...     def value(self, x):
@@ -93,8 +103,10 @@ class Function(ABC):
 class Constraint(Function):
     """The indicator function of a convex set: `prox` projects on it. Its finite part is zero.
 
-    A subclass gives prox(x, step), the point of the set nearest to x, whatever the step. `distance` is what
-    counts towards a state's `violation`.
+    A subclass gives prox(x, step), the point of the set nearest to x, whatever the step.
+
+    Methods:
+        distance: From x to the set, which counts towards a state's `violation`. By default from `prox`.
 
     >>> class MeanZero(Constraint):
     ...     def prox(self, x, step):

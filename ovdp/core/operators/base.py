@@ -28,10 +28,20 @@ class Operator(ABC):
     """A linear map between arrays. A subclass gives `forward` and `adjoint`; the rest has defaults.
 
     They must meet ⟨L x, y⟩ = ⟨x, Lᵀ y⟩, which a problem tries on random arrays. For complex values the
-    adjoint is the conjugate transpose. Operators compose with `@`, add, and scale by a number.
+    adjoint is the conjugate transpose. Operators compose with `@`, add, and scale by a number, and
+    `operator @ array` applies one. If it gives real values for real ones, it gets the real and the imaginary
+    part of a complex array in turn.
 
     Args:
         input_shape, output_shape: The shapes of x and of L x.
+
+    Attributes:
+        input_shape, output_shape: As given.
+        norm_bound: μ, an upper bound on its norm. If you know one, assign it before the first solve.
+
+    Methods:
+        forward, adjoint: A subclass must give these.
+        matrix: Its sparse entries, on flattened arrays. Without it, ASP takes one product for each column.
 
     >>> class RunningSum(Operator):
     ...     def forward(self, x):

@@ -21,7 +21,9 @@ _LARGEST_SIDE_FOR_SVD = 1000
 
 
 def as_operator(matrix: Any, shape: int | Sequence[int] | None = None, axis: int | None = None) -> Operator:
-    """x ↦ matrix @ x, as an `Operator`. Its norm is bounded when first needed.
+    """x ↦ matrix @ x, as an `Operator`.
+
+    Its norm is bounded when first needed: exactly if it is small, and otherwise by Lanczos plus 0.05 %.
 
     Args:
         matrix: An array, a sparse matrix, or a `LinearOperator` of SciPy or PyLops, real or complex.

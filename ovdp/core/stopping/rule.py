@@ -1,8 +1,21 @@
-"""When a run is over, and with which status. docs/stopping.md has the rule in full.
+"""When a run is over, and with which status.
 
 Small residuals alone allow a large error: on an ill-conditioned problem, under an offset, or where the units
 of rows or columns differ. So x and the objective must also have held still over the run's last quarter, and
-the point must pass the tests of `Optimality`.
+the point must pass the tests of `Optimality`. With the tolerance T, each of these is at most:
+
+    T     the primal residual, relative to the size of Lᵀy's parts
+    T     the dual residual and the violation, relative to the size of Lx
+    T     the move of x in the last quarter, relative to ‖x‖; 5T in the paper's denoising
+    5T    the same for the objective
+    3T    the gap from the objective to convexity's lower bound, relative to the objective
+    3T    each constraint's violation beside its own row's size, typically; 100T at worst
+    10T   what mending the violations would add to the objective, relative to it
+    10 %  the growth of the violated rows' multipliers in the last quarter
+    10T   the force left on each element of x beside those that meet there, unless they are negligible
+
+An optimal value of zero has no relative gap, so there every term must be at its own minimum to ten digits, or
+to rounding in float32. With a linear term, accuracy is relative to any constant that an offset adds too.
 """
 
 from __future__ import annotations

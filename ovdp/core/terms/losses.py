@@ -85,7 +85,8 @@ def kullback_leibler(
 ) -> Term:
     """Σ weights · (z − counts + counts · log(counts / z)), where z = argument + background ≥ 0.
 
-    Up to a constant it is the negative log-likelihood of Poisson counts with the mean z.
+    Up to a constant it is the negative log-likelihood of Poisson counts with the mean z. Where z < 0 it stays
+    finite, and the violation tells.
 
     Args:
         argument: A real expression.

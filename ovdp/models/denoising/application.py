@@ -30,7 +30,6 @@ class Denoising(Application):
         data_range: The values that play the paper's 0 and 1; by default the truth's range, or the cube's.
         scale: False iterates on the values as they are.
         dtype: The working precision, by default float32.
-        known: Values that take the place of estimates, in whichever model has such options.
         **options: The model's own; any that is left out is estimated. The paper's are `epsilon` (ε) and
             `eta` (η), both in the cube's units, and `stripe_weight` (λ).
 
@@ -63,7 +62,7 @@ class Denoising(Application):
         data_range: tuple[float, float] | None = None,
         scale: bool = True,
         dtype: DTypeLike | None = None,
-        known: Mapping[str, Value] | None = None,
+        known: Mapping[str, Value] | None = None,  # internal: values that take the place of estimates
         **options: Value | None,
     ) -> None:
         data = NoisyCube(

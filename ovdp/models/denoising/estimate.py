@@ -1,4 +1,10 @@
-"""The noise in a cube, and the radii that follow from it. docs/parameters.md explains the method."""
+"""The noise in a cube, and the radii that follow from it.
+
+Stripes show as a step between neighbouring lines that keeps its sign along them and changes from band to
+band. Each line is centred, so they count as neither noise nor outliers. σ comes from factor analysis of the
+spectra: what lies under the Marchenko-Pastur edge is noise. Outliers are the values far from what the other
+bands predict. Those two steps alternate.
+"""
 
 from dataclasses import dataclass
 from typing import Literal

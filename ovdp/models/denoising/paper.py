@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from ovdp.models.denoising.data import NoisyCube
 
 PAPER_STRIPE_WEIGHT = 0.005
-#: At the paper's weight the stripes take up some of the scene itself; docs/parameters.md has the figures.
+#: At the paper's weight the stripes take up some of the scene itself, as `benchmarks.parameters` shows.
 DEFAULT_STRIPE_WEIGHT = 0.15
 #: No entry of the SSTV subgradient exceeds 8, so at this weight the stripes are zero.
 _NO_STRIPES = 10.0

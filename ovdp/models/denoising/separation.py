@@ -1,4 +1,9 @@
-"""A cube's noise, band by band, with its outliers, dead lines and stripes. docs/models.md has the method."""
+"""A cube's noise, band by band, with its outliers, dead lines and stripes.
+
+They are found together, in rounds. With many bands the noise comes from factor analysis, and with few from
+the finest detail of the flattest part of the scene. A value is distrusted where a learnt histogram of
+outliers explains it better than noise does, unless its neighbours are off alike.
+"""
 
 from __future__ import annotations
 

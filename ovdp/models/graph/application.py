@@ -33,7 +33,6 @@ class GraphRecovery(Application):
         data_range: The values that play the paper's 0 and 1; by default the truth's range, or the samples'.
         scale: False iterates on the values as they are.
         dtype: The working precision, by default float64.
-        known: Values that take the place of estimates, in whichever model has such options.
         **options: The model's own; any that is left out is estimated. The paper's is `epsilon` (ε), in the
             signal's units.
 
@@ -66,7 +65,7 @@ class GraphRecovery(Application):
         data_range: tuple[float, float] | None = None,
         scale: bool = True,
         dtype: DTypeLike | None = None,
-        known: Mapping[str, Value] | None = None,
+        known: Mapping[str, Value] | None = None,  # internal: values that take the place of estimates
         **options: Value | None,
     ) -> None:
         data = SampledSignal(

@@ -1,4 +1,4 @@
-"""The noise in a sampled graph signal, and the radius that follows from it. See docs/parameters.md.
+"""The noise in a sampled graph signal, and the radius that follows from it.
 
 `weights` is the square weight matrix, and `observed` is NaN where a node is not sampled.
 """

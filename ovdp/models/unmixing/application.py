@@ -31,7 +31,6 @@ class Unmixing(Application):
         truth: The true abundances, against which `quality` measures the SNR.
         scale: False iterates on the values as they are.
         dtype: The working precision, by default float32.
-        known: Values that take the place of estimates, in whichever model has such options.
         **options: The model's own; any that is left out is estimated. The paper's is `epsilon` (ε), in the
             cube's units, or `"paper"` for 0.9 σ √values, which runs with a warning where it cannot be met.
 
@@ -62,7 +61,7 @@ class Unmixing(Application):
         truth: ArrayLike | None = None,
         scale: bool = True,
         dtype: DTypeLike | None = None,
-        known: Mapping[str, Value] | None = None,
+        known: Mapping[str, Value] | None = None,  # internal: values that take the place of estimates
         **options: Value | None,
     ) -> None:
         known = known if sigma is None else {**(known or {}), "sigma": sigma}

@@ -1,4 +1,4 @@
-"""The noise in a set of pixels, and a radius that some abundances meet. See docs/parameters.md.
+"""The noise in a set of pixels, and a radius that some abundances meet.
 
 `pixels` is (pixels, bands), with NaN for no data; `library` is (bands, endmembers).
 """

@@ -2,7 +2,8 @@
 
 Near a solution a stride is an almost affine map, and its slow modes are few: those that swing round the
 solution on a linear program, or creep towards it on an ill-conditioned fit. The combination of the last
-strides whose moves cancel best takes them out, at the cost of no product with L.
+strides whose moves cancel best takes them out, at the cost of no product with L. Halpern's iteration with
+restarts does as well on linear programs, but is slower on images.
 """
 
 from __future__ import annotations

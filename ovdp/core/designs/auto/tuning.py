@@ -1,7 +1,9 @@
-"""How `auto` sets and moves its balances. docs/auto.md has the reasons and the measurements.
+"""How `auto` sets and moves its balances.
 
 The error bound of P-PDS grows with Σ (ω ‖x − x*‖꜀² + ‖y − y*‖ᵣ² / ω), which is least at
 ω = ‖y − y*‖ᵣ / ‖x − x*‖꜀. The solution is unknown, so the distances lately travelled stand in for these.
+Those since the start would give half the gain. Whenever the run has grown by a tenth, ω moves halfway there
+on a log scale, within a range around ‖y‖ / ‖x‖, without which it runs away on ℓ₁ problems.
 """
 
 from __future__ import annotations
