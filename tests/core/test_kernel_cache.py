@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from ovdp.core.kernels import cache as kernel_cache
+from ovdp.core.kernels import numba_internals
 
 OUTER = """
 from ovdp.core.kernels.compiler import kernel
@@ -86,3 +87,21 @@ def test_a_full_disk_costs_only_the_cache(package, monkeypatch):
     monkeypatch.setattr(Path, "write_bytes", write_nothing)
     assert call_afresh(2) == (3, False)
     assert files(package) == []
+
+
+@pytest.mark.parametrize(
+    ("part", "changed"),
+    [
+        ("numba.core.caching.Cache._index_key", lambda self: None),
+        ("numba.core.caching.Cache.__init__", lambda self, function: None),
+        ("numba.core.caching.Cache.cache_path", None),
+        ("numba.core.caching.CompileResultCacheImpl.reduce", lambda self, compiled: "other"),
+    ],
+    ids=["other arguments", "other attributes", "no folder", "other content"],
+)
+def test_a_change_in_numbas_cache_costs_only_the_cache(package, monkeypatch, part, changed):
+    losses = []
+    monkeypatch.setattr(numba_internals, "_report", losses.append)
+    monkeypatch.setattr(part, changed)
+    assert [call_afresh(2), call_afresh(2)] == [(3, False), (3, False)]
+    assert set(losses) == {"Kernels are compiled anew in every run."}

@@ -12,32 +12,20 @@ import re
 import sys
 import uuid
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core.caching import FunctionCache
-from numba.core.serialize import dumps
 
 _SEAL_LENGTH = hashlib.sha256().digest_size
 
 
-class KernelCache(FunctionCache):
-    """Raises RuntimeError if no folder can be written."""
+class SealedFiles:
+    """Those of one kernel. `dumps` pickles what Numba has compiled."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file = _SealedFiles(Path(self.cache_path), function)
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(OSError):  # a full disk only costs the next run its time
-            super().save_overload(signature, compiled)
-
-
-class _SealedFiles:
-    def __init__(self, folder: Path, function: Callable[..., Any]) -> None:
+    def __init__(self, folder: Path, function: Callable[..., Any], dumps: Callable[[Any], bytes]) -> None:
+        self._dumps = dumps
         self._folder, self._name = folder, f"{function.__module__}.{function.__name__}"
         self._stamp = f"{numba.__version__} {_source_digest(function.__module__)}".encode()
 
@@ -57,7 +45,7 @@ class _SealedFiles:
         return pickle.loads(content) if seal == self._seal(content) else None
 
     def save(self, key: Any, data: Any) -> None:
-        content, draft = dumps(data), self._folder / f"{uuid.uuid4().hex}.tmp"
+        content, draft = self._dumps(data), self._folder / f"{uuid.uuid4().hex}.tmp"
         try:
             draft.write_bytes(self._seal(content) + content)
             draft.replace(self._path(key))

@@ -1,7 +1,6 @@
 """How kernels are compiled, and the small ones that every application shares."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, TypeVar
 
 import numpy as np
@@ -9,25 +8,19 @@ from numba import njit, types
 from numba.extending import overload, register_jitable
 
 from ovdp.core.kernels import elements
-from ovdp.core.kernels.cache import KernelCache
+from ovdp.core.kernels.numba_internals import keep_on_disk, quicker_options
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
 # Sums may be reordered, which lets them vectorise. NaN and infinity keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
-_OPTIONS: Any = {
-    "fastmath": _FAST_MATH,
-    "error_model": "numpy",
-    "nogil": True,
-    "no_cfunc_wrapper": True,
-}
+_OPTIONS: Any = {"fastmath": _FAST_MATH, "error_model": "numpy", "nogil": True, **quicker_options()}
 
 
 def kernel(function: Kernel) -> Kernel:
     """Compile on first use and keep the result on disk, if any folder can be written."""
     compiled = njit(**_OPTIONS)(function)
-    with suppress(RuntimeError, OSError):
-        compiled._cache = KernelCache(function)
+    keep_on_disk(compiled, function)
     return compiled
 
 

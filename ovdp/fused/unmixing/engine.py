@@ -12,7 +12,7 @@ import numpy as np
 from ovdp.core.iteration.engine import Cancelled, Engine, fill, never
 from ovdp.core.iteration.fista import SCHEDULES, run_inner
 from ovdp.core.kernels.compiler import ball_scale
-from ovdp.core.kernels.phases import new_counters
+from ovdp.core.kernels.phases import new_counters, sharing_threads
 from ovdp.core.kernels.threads import in_parallel, serial_blas, split
 from ovdp.core.norms import norm
 from ovdp.core.problem import Arrays, Problem
@@ -187,10 +187,8 @@ class _PassEngine(FusedEngine):
         self._multiplier_is_due |= self.mix.folded and count > 0
 
     def _iterate(self, count: int, *, finish: bool) -> None:
-        counters = new_counters()
-        in_parallel(
-            lambda k: kernels.iterate(self.mix, count, finish, counters, self.scratch[k]), len(self.parts)
-        )
+        counters, threads = new_counters(), sharing_threads(len(self.parts))
+        in_parallel(lambda k: kernels.iterate(self.mix, count, finish, counters, self.scratch[k]), threads)
 
 
 class _FistaEngine(_PassEngine):
