@@ -6,7 +6,6 @@ import json
 from base64 import b64encode
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
-from importlib.resources import files
 
 from ovdp.comparison.figures import Figure
 
@@ -81,7 +80,9 @@ def colour_key(caption: str, colours: Iterable[tuple[str, str]]) -> str:
 
 def page(title: str, parts: Iterable[str]) -> str:
     """The whole document, from parts that the functions above have made."""
-    plotly = (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
+    from plotly.offline import get_plotlyjs
+
+    plotly = get_plotlyjs()
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'

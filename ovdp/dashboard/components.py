@@ -12,7 +12,9 @@ from plotly.io.json import to_json_plotly
 from ovdp.dashboard.streamlit_internals import folder_address
 
 STATIC = Path(__file__).with_name("static")
-_PLOTLY_FOLDER = Path(str(files("plotly") / "package_data"))
+#: Plotly documents only a call that gives the text. If the file moves, all scripts are sent that way.
+_PLOTLY = Path(str(files("plotly") / "package_data" / "plotly.min.js"))
+_PLOTLY_IS_THERE = _PLOTLY.is_file()
 _PLOTLY_VERSION = version("plotly")
 
 # This much is sent with every update, so it only hands over to the real script.
@@ -30,13 +32,16 @@ _component = st.components.v2.component("ovdp", js=_LOADER, isolate_styles=False
 
 
 def _address(name: str, folder: Path, file: str, edition: object) -> str:
-    return f"{folder_address(name, folder) or 'unserved'}/{file}?edition={edition}"
+    served = _PLOTLY_IS_THERE and folder_address(name, folder)
+    return f"{served or 'unserved'}/{file}?edition={edition}"
 
 
 def _sources() -> dict[str, str]:
     """For a tab that could not fetch them."""
-    scripts = (*STATIC.glob("*.js"), _PLOTLY_FOLDER / "plotly.min.js")
-    return {path.name: path.read_text(encoding="utf-8") for path in scripts}
+    from plotly.offline import get_plotlyjs
+
+    own = {path.name: path.read_text(encoding="utf-8") for path in STATIC.glob("*.js")}
+    return own | {_PLOTLY.name: get_plotlyjs()}
 
 
 def mount(
@@ -82,7 +87,7 @@ def plot(
     """
     data = {
         "figure": figure if isinstance(figure, str) else figure_text(figure, key),
-        "plotly": _address("plotly", _PLOTLY_FOLDER, "plotly.min.js", _PLOTLY_VERSION),
+        "plotly": _address("plotly", _PLOTLY.parent, _PLOTLY.name, _PLOTLY_VERSION),
         "height": f"{height}px" if isinstance(height, int) else height,
         "toolbar": toolbar,
     }

@@ -257,10 +257,13 @@ def _task(digest: str, call: _Call) -> Any:
 
 
 def require_wanted() -> None:
-    """Ends a task whose client has left or was stopped. Dask cannot interrupt a thread."""
+    """Ends a task whose client has left or was stopped. Dask cannot interrupt a thread.
+
+    It takes private parts of Dask's worker to tell. Without them the task runs to its end.
+    """
     from distributed import get_worker
 
-    with suppress(ValueError):  # not on a worker
+    with suppress(ValueError, AttributeError, TypeError):  # not on a worker, or the parts have changed
         worker = get_worker()
         task = worker.state.tasks.get(worker.get_current_task())
         if task is None or task.state == "cancelled" or worker.status.name in ("closing", "closed"):

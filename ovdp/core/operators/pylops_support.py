@@ -7,7 +7,8 @@ from typing import Any
 
 def let_pylops_apply_to(expression_type: type) -> None:
     """It does nothing unless the program has imported PyLops."""
-    if operator_type := getattr(sys.modules.get("pylops"), "LinearOperator", None):
+    operator_type = getattr(sys.modules.get("pylops"), "LinearOperator", None)
+    if hasattr(operator_type, "dot"):
         _defer(operator_type, expression_type)
 
 

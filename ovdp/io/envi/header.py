@@ -1,4 +1,7 @@
-"""ENVI headers. `spectral` reads and writes the fields; it is given text in the one form it reads well."""
+"""ENVI headers. `spectral` reads and writes the fields; it is given text in the one form it reads well.
+
+Its manual does not name the two calls for that, so `requirements.txt` admits no later series of it.
+"""
 
 from __future__ import annotations
 
@@ -20,6 +23,11 @@ from ovdp.io.guards import first_bytes, parsing
 from ovdp.io.record import Record
 
 MAX_HEADER_BYTES = 20_000_000
+#: The real ones, by the number in a header.
+DATA_TYPES = {
+    **{1: "uint8", 2: "int16", 3: "int32", 4: "float32", 5: "float64"},
+    **{12: "uint16", 13: "uint32", 14: "int64", 15: "uint64"},
+}
 
 #: Braced like lists, but their commas belong to the text.
 _TEXT_FIELDS = ("coordinate system string",)
@@ -100,7 +108,7 @@ def _parse(text: str) -> Mapping[str, Any]:
 
     with tempfile.TemporaryDirectory(prefix="ovdp-") as folder:
         tidy = Path(folder, "tidy.hdr")
-        tidy.write_text(text)
+        tidy.write_text(text, encoding="ascii")
         return envi.read_envi_header(str(tidy))
 
 
@@ -114,7 +122,7 @@ def write_header(path: Path, fields: Mapping[str, Any]) -> None:
     for key in set(_TEXT_FIELDS) & set(encoded):
         encoded[key] = f"{{{encoded[key]}}}"
     envi.write_envi_header(str(path), encoded)
-    lines = unquote(path.read_text()).split("\n")
+    lines = unquote(path.read_text(encoding="ascii")).split("\n")
     path.write_text("\n".join(map(wrapped, lines)), encoding="utf-8")
 
 

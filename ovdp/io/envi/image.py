@@ -14,7 +14,7 @@ import numpy as np
 
 from ovdp.errors import AmbiguousInputError, InputError
 from ovdp.io.contents import Decision, Options
-from ovdp.io.envi.header import Header, read_header
+from ovdp.io.envi.header import DATA_TYPES, Header, read_header
 from ovdp.io.envi.labels import labels_of
 from ovdp.io.envi.map_info import ONE_PIXEL
 from ovdp.io.envi.pair import binary_of, header_of
@@ -88,10 +88,8 @@ def _with_side_files(source: Source, binary: Path, options: Options) -> Source:
 
 
 def _data_type(header: Header) -> np.dtype:
-    from spectral.io.envi import envi_to_dtype
-
-    code = envi_to_dtype.get(str(header.integer("data type", 1)))
-    if code is None or np.dtype(code).kind == "c":
+    code = DATA_TYPES.get(header.integer("data type", 1))
+    if code is None:
         raise header.refusal("data type", "that of real numbers: 1 to 5, or 12 to 15")
     return np.dtype(code).newbyteorder("<")
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ovdp.io.atomic import replacing
-from ovdp.io.envi.header import write_header
+from ovdp.io.envi.header import DATA_TYPES, write_header
 from ovdp.io.envi.image import INTERLEAVES
 from ovdp.io.envi.map_info import to_fields
 from ovdp.io.side_files import remove_side_files
@@ -30,8 +30,6 @@ def pair_for(path: Path) -> tuple[Path, Path]:
 
 
 def write_envi(path: Path, stored: Rows, labels: Labels) -> None:
-    from spectral.io.envi import dtype_to_envi
-
     header, binary = pair_for(path)
     named = binary.suffix.lower()[1:]
     interleave = named if named in INTERLEAVES else str(labels.envi_fields.get("interleave", "bsq"))
@@ -40,7 +38,7 @@ def write_envi(path: Path, stored: Rows, labels: Labels) -> None:
     fields |= {PROBLEM_FIELD: labels.problem} if labels.problem else {}
     fields |= dict(zip(("lines", "samples", "bands"), stored.shape, strict=True))
     fields |= {"header offset": 0, "byte order": 0, "interleave": interleave}
-    fields["data type"] = dtype_to_envi[stored.dtype.char]
+    fields["data type"] = {name: code for code, name in DATA_TYPES.items()}[stored.dtype.name]
     if labels.scale_factor != 1:
         fields["reflectance scale factor"] = labels.scale_factor
     if labels.no_data:
