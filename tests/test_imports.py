@@ -10,7 +10,7 @@ ROOT = Path(__file__).parent.parent
 
 #: A part may import only from the layers below its own.
 LAYERS = [
-    {"errors", "locations", "cgroups"},
+    {"errors", "locations", "cgroups", "spelling"},
     {"memory"},
     {"core"},
     {"fused"},

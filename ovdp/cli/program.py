@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import atexit
+import errno
 import gc
 import os
 import re
@@ -76,11 +77,11 @@ def main(words: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         say("Interrupted.")
         return Exit.INTERRUPTED
-    except BrokenPipeError:
-        # Whoever read the output has left. Python would complain once more on its last flush.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return Exit.BROKEN_PIPE
     except OSError as error:
+        if _reader_has_left(error):
+            # Python would complain once more on its last flush.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return Exit.BROKEN_PIPE
         return _fail(f"{error.filename}: {error.strerror}." if error.filename else f"{error}.")
     except Exception as error:
         if os.environ.get("OVDP_DEBUG"):
@@ -100,6 +101,16 @@ def _run(words: Sequence[str]) -> int:
         )
     arguments.unknown = unknown
     return arguments.run(arguments)
+
+
+def _reader_has_left(error: OSError) -> bool:
+    """Windows calls a write to a closed pipe an invalid argument, so one more write has to tell."""
+    if error.errno == errno.EINVAL and not error.filename and sys.platform == "win32":
+        try:
+            print(flush=True)
+        except OSError:
+            return True
+    return isinstance(error, BrokenPipeError)
 
 
 def _fail(message: str) -> int:

@@ -1,6 +1,9 @@
 """The options that overrule a reader's guesses, as flags."""
 
 import argparse
+import glob
+import sys
+from collections.abc import Iterable
 from typing import Any
 
 from ovdp.io.band_files import as_source_and_option
@@ -9,12 +12,24 @@ from ovdp.io.reader_options import READER_OPTIONS
 _PREFIX = "reader:"
 
 
+def expanded(names: Iterable[str]) -> list[str]:
+    """With * and ? put to work on Windows, whose shells leave that to each program."""
+    if sys.platform != "win32":
+        return list(names)
+    return [
+        found
+        for name in names
+        for found in sorted(glob.glob(name.replace("[", "[[]"))) or [name]  # noqa: PTH207 - it may be absolute
+    ]
+
+
 class CubeFiles(argparse.Action):
     """Several files in a cube's place are its bands, as if `--band-files` listed them."""
 
     def __call__(self, parser: Any, namespace: argparse.Namespace, files: Any, option: Any = None) -> None:
-        source = next(iter(files or ()), None)
-        if files and len(files) > 1:
+        files = expanded(files or ())
+        source = next(iter(files), None)
+        if len(files) > 1:
             source, band_files = as_source_and_option(files)
             setattr(namespace, _PREFIX + "band-files", band_files)
         setattr(namespace, self.dest, source)

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from ovdp.cli.reader_options import reader_options
+from ovdp.cli.reader_options import expanded, reader_options
 from ovdp.cli.refusals import blaming, refuse_idle_options
 from ovdp.cli.values import DECLARED
 from ovdp.comparison import Limits
@@ -24,7 +24,7 @@ from ovdp.models.options import Option, options_of
 
 
 def job_from(arguments: argparse.Namespace) -> Job:
-    source, libraries = arguments.source, list(getattr(arguments, "library", None) or ())
+    source, libraries = arguments.source, expanded(getattr(arguments, "library", None) or ())
     if source is None:
         if len(libraries) < 2:
             raise InputError("No CUBE is given. Name its file, as in `ovdp unmix CUBE --library F`.")

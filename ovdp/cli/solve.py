@@ -20,6 +20,7 @@ from ovdp.core.designs.auto.design import Auto
 from ovdp.core.state import Status
 from ovdp.errors import InfeasibleError, InputError, NotApplicableError
 from ovdp.jobs import Experiment, command_line, load, prepare
+from ovdp.jobs.shells import for_this_system
 from ovdp.models.application import Application
 from ovdp.models.options import DATA
 
@@ -90,7 +91,7 @@ def _print_json(
         "notes": experiment.notes,
         "warnings": warnings,
         "written": list(map(str, written)),
-        "command": command,
+        "command": for_this_system(command),
     }
     print_json({"format": JSON_FORMAT, **model, **summary_json(snapshot), **about})
 

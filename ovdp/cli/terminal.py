@@ -11,6 +11,8 @@ from collections.abc import Mapping, Sequence
 from enum import IntEnum
 from typing import Any
 
+from ovdp.spelling import SPELL_OUT, as_shown
+
 #: The version of the JSON summary.
 JSON_FORMAT = 1
 
@@ -31,7 +33,7 @@ def tolerate_any_encoding() -> None:
     """Greek letters and names from files must not end a run on a terminal that lacks them."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors=SPELL_OUT)
 
 
 def printable(text: str) -> str:
@@ -65,11 +67,12 @@ def _finite(value: Any) -> Any:
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int = 1) -> list[str]:
     """Lines in which the first `text_columns` are aligned left, and the others right."""
-    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    shown = [[as_shown(printable(cell), sys.stdout) for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*shown, strict=True)]
     return [
         "  ".join(
             cell.ljust(width) if index < text_columns else cell.rjust(width)
             for index, (cell, width) in enumerate(zip(row, widths, strict=True))
         ).rstrip()
-        for row in (header, *rows)
+        for row in shown
     ]

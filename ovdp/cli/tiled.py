@@ -20,6 +20,7 @@ from ovdp.errors import InfeasibleError, InputError
 from ovdp.io.csv_output import write_csv
 from ovdp.io.record import plural
 from ovdp.jobs import Inputs, Job, command_line
+from ovdp.jobs.shells import for_this_system
 from ovdp.memory import available_memory, format_bytes
 from ovdp.scenes.budget import Resources
 from ovdp.scenes.request import SceneRequest, scene_request
@@ -88,7 +89,7 @@ def solve_by_tiles(
             "notes": notes,
             "warnings": warnings,
             "written": list(map(str, summary.written)),
-            "command": " ".join([command_line(job, designs, limits), *_flags(resources)]),
+            "command": for_this_system(" ".join([command_line(job, designs, limits), *_flags(resources)])),
         }
         model = {"model": summary.survey.model, "model_version": summary.survey.model_version}
         print_json({"format": JSON_FORMAT, **model, **summary.as_json(), **about})

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Sequence
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -24,6 +26,7 @@ from ovdp.errors import InputError
 from ovdp.io.atomic import replacing
 from ovdp.models.application import Application, Solution
 from ovdp.models.custom.application import CustomProblem
+from ovdp.spelling import as_shown
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -146,9 +149,11 @@ class Comparison:
         return [self.verdict, *advice]
 
     def __repr__(self) -> str:
-        return "\n".join(
-            [_frame(readable_table(self._snapshot)).to_string(index=False), "", *self._remarks()]
-        )
+        # `print` would raise on a Greek letter where the output lacks it.
+        shown = partial(as_shown, stream=sys.stdout)
+        header, rows = readable_table(self._snapshot)
+        table = _frame(([*map(shown, header)], [[*map(shown, row)] for row in rows]))
+        return "\n".join([table.to_string(index=False), "", *map(shown, self._remarks())])
 
     def _repr_html_(self) -> str:
         remarks = (document.element("p", remark) for remark in self._remarks())

@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from ovdp.dashboard import exports
+from ovdp.dashboard.commands import show_command
 from ovdp.dashboard.playback import Playback
 from ovdp.dashboard.text import markdown_text
 from ovdp.io.results import result_formats, what_is_lost, why_misplaced
@@ -40,4 +41,4 @@ def show_downloads(playback: Playback) -> None:
         st.warning(markdown_text(warning))
     warm = ", but from zero, not from the last solution" * bool(playback.race.start)
     st.caption(f"This command repeats the race{warm}. Add `--out FILE` to save the result chosen above.")
-    st.code(exports.command_of(playback, design), language=None, wrap_lines=True)
+    show_command(exports.command_of(playback, design))

@@ -1,5 +1,6 @@
 """A race as files, and as the command that repeats it."""
 
+import re
 from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -8,7 +9,7 @@ from zipfile import ZipFile
 import numpy as np
 
 from ovdp.comparison import PictureSet, curves_table, html_report, summary_table
-from ovdp.dashboard.controls.uploads import is_upload
+from ovdp.dashboard.controls.uploads import is_upload, safe_name
 from ovdp.dashboard.pictures.paint import Scale
 from ovdp.dashboard.pictures.renderer import PictureGrid
 from ovdp.dashboard.playback import Playback
@@ -32,7 +33,7 @@ def command_of(playback: Playback, first: str) -> str:
 
 def result_name(playback: Playback, design: str, suffix: str) -> str:
     job = playback.setup.job
-    return f"{job.sample or Path(job.source).stem}-{design.replace(':', '-')}{suffix}"
+    return safe_name(f"{job.sample or Path(job.source).stem}-{re.sub(r'[:/]', '-', design)}{suffix}")
 
 
 def result_file(playback: Playback, design: str, suffix: str) -> bytes:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import streamlit as st
 
+from ovdp.dashboard.commands import show_command
 from ovdp.dashboard.controls.corrections import set_crop
 from ovdp.dashboard.controls.sidebar import Sidebar
 from ovdp.dashboard.controls.uploads import is_upload
@@ -95,6 +96,6 @@ def _show_command(job: Job, window: Area) -> None:
     out = f"{Path(job.source).stem}-{job.application}.tif"
     st.markdown("This command processes all of it, by tiles where it does not fit in memory:")
     with st.container(key="scene-command"):
-        st.code(f"{command_line(whole)} {shlex.quote(f'--out={out}')}", "bash", wrap_lines=True)
+        show_command(f"{command_line(whole)} {shlex.quote(f'--out={out}')}")
     if len(whole.parameters) < len(job.parameters):
         st.caption("The radii that you gave are for the window. The command estimates those of the scene.")

@@ -94,7 +94,9 @@ def _unpack(path: Path, size: int) -> tempfile.TemporaryDirectory[str]:
     with parsing(path, "a zip archive"), zipfile.ZipFile(path) as archive:
         members = [member for member in archive.infolist() if not member.is_dir()]
         _check(path, size, members)
-        folder = tempfile.TemporaryDirectory(prefix=f"ovdp-unpacked-{os.getpid()}-")
+        folder = tempfile.TemporaryDirectory(
+            prefix=f"ovdp-unpacked-{os.getpid()}-", ignore_cleanup_errors=True
+        )
         for member in members:
             parts = _parts(member)
             if parts[0] != "__MACOSX" and not parts[-1].startswith("."):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import secrets
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -23,6 +24,8 @@ def refuse_overwriting(path: Path, inputs: Iterable[Path]) -> None:
             raise InputError(f"{path} is a folder or a device. Name a file to write.")
         if not path.parent.is_dir():
             raise InputError(f"The folder {path.parent} does not exist. Create it, or choose another.")
+        if sys.platform == "win32" and path.exists():  # there, a file that is in use cannot be replaced
+            path.open("rb+").close()
     except OSError as error:
         raise _unwritable(path, error) from error
     if not os.access(path.parent, os.W_OK):
@@ -46,4 +49,6 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def _unwritable(path: Path, error: OSError) -> InputError:
-    return InputError(f"{path} could not be written: {error.strerror or error}. Choose another place.")
+    in_use = isinstance(error, PermissionError) and sys.platform == "win32"
+    remedy = "Close it where it is open, or choose another place." if in_use else "Choose another place."
+    return InputError(f"{path} could not be written: {error.strerror or error}. {remedy}")

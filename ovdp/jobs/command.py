@@ -46,7 +46,8 @@ def _words(flag: str, value: object) -> list[str]:
     if value is None or isinstance(value, bool):
         return [f"--{flag}"] if value else []
     text = str(value)
-    return [f"--{flag}={text}"] if text.startswith("-") else [f"--{flag}", text]
+    # Windows PowerShell drops an empty word.
+    return [f"--{flag}={text}"] if text[:1] in ("", "-") else [f"--{flag}", text]
 
 
 def _data_flags(job: Job) -> Flags:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 import shutil
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory, gettempdir
@@ -21,12 +22,15 @@ from ovdp.io.side_files import is_side_file
 
 _PREFIX = "ovdp-upload-"
 _LONGEST_NAME_BYTES = 200
+#: Signs that Windows takes in no name, and the start of a name that means a device there.
+_UNFIT_ON_WINDOWS = re.compile(r"[<>]|^(?=(?:con|prn|aux|nul|com\d|lpt\d) *(?:\.|$))", re.IGNORECASE)
 
 
 def safe_name(name: str) -> str:
-    """The last part of a name that a browser sent, as any file system will take it."""
+    """The last part of a name that a browser sent, as the file system will take it."""
     last = re.sub(r'[\x00-\x1f:*?"|]', "_", re.split(r"[/\\]", name)[-1])
-    return last.encode()[-_LONGEST_NAME_BYTES:].decode(errors="ignore").strip(". ") or "upload"
+    last = last.encode()[-_LONGEST_NAME_BYTES:].decode(errors="ignore").strip(". ") or "upload"
+    return _UNFIT_ON_WINDOWS.sub("_", last) if sys.platform == "win32" else last
 
 
 def is_upload(path: str) -> bool:
@@ -47,7 +51,7 @@ class Uploads:
     """Files side by side, as an ENVI pair needs. A change moves them all, so a path names its content."""
 
     def __init__(self) -> None:
-        self._root = TemporaryDirectory(prefix=f"{_PREFIX}{os.getpid()}-")
+        self._root = TemporaryDirectory(prefix=f"{_PREFIX}{os.getpid()}-", ignore_cleanup_errors=True)
         self.edition = 0
         self._names: list[str] = []
         self._folder.mkdir()
@@ -74,15 +78,20 @@ class Uploads:
         self._names = list(dict.fromkeys([*names, *self._names]))
 
     def clear(self) -> None:
-        for file in self.files:
-            file.unlink(missing_ok=True)
         self._names = []
         self._move_on()
 
     def _move_on(self) -> None:
-        old = self._folder
+        """Windows neither moves nor removes a file that is being read, so such a one is copied."""
+        old, new = self._folder, self._folder.with_name(str(self.edition + 1))
+        new.mkdir(exist_ok=True)
+        for name in self._names:
+            try:
+                (old / name).replace(new / name)
+            except PermissionError:
+                shutil.copyfile(old / name, new / name)
         self.edition += 1
-        old.rename(self._folder)
+        shutil.rmtree(old, ignore_errors=True)
         discard_unpacked(old)
 
     def close(self) -> None:

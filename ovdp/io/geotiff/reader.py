@@ -54,7 +54,7 @@ def open_image(path: Path, options: Options) -> Source:
 
 
 def _open_decoded(path: Path, driver: str, beside: SideFiles, options: Options) -> Source:
-    folder = tempfile.TemporaryDirectory(prefix="ovdp-")
+    folder = tempfile.TemporaryDirectory(prefix="ovdp-", ignore_cleanup_errors=True)
     source = _open(decoded_copy(path, Path(folder.name, path.name)), driver, beside, options)
     weakref.finalize(source.read, folder.cleanup)
     source.files = (path, *source.files[1:])
