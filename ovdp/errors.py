@@ -51,7 +51,7 @@ class NotApplicableError(InputError):
     """
 
 
-def cause_of(error: Exception) -> str:
+def cause_of(error: BaseException) -> str:
     """Any failure, in words for a page or a table."""
     if isinstance(error, MemoryError):
         return "There is not enough memory. Use a part of the data, or fewer designs."

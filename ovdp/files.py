@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ovdp.errors import InputError
-from ovdp.io.contents import Cube, Graph, Library, Signal
+from ovdp.io.contents import Cube, Graph, Library, Signal, spectrum_names
 from ovdp.io.reader_options import READER_OPTIONS
 from ovdp.models.application import Solution
 from ovdp.models.stored_problem import StoredProblem
@@ -184,7 +184,7 @@ def write_library(path: File, library: Library | ArrayLike) -> list[Path]:
     given = library.spectra if isinstance(library, Library) else library
     spectra = _arrays(given, "library", (2,), "(bands, spectra)")[0]["estimate"]
     if not isinstance(library, Library):
-        library = Library(spectra, tuple(f"spectrum {n}" for n in range(1, spectra.shape[1] + 1)))
+        library = Library(spectra, spectrum_names([""] * spectra.shape[1]))
     return write_spectra(Path(path), replace(library, spectra=spectra))
 
 

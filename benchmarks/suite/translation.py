@@ -23,8 +23,7 @@ from ovdp.core.functions.linear import Linear
 from ovdp.core.functions.nuclear_norm import NuclearNorm
 from ovdp.core.functions.simplex import Simplex
 from ovdp.core.functions.squared_error import SquaredError
-from ovdp.core.functions.weighted_l1 import WeightedL1
-from ovdp.core.functions.weighted_squared_error import WeightedSquaredError
+from ovdp.core.functions.weighted_losses import WeightedL1, WeightedSquaredError
 
 
 def optimum(problem: Problem) -> tuple[list[np.ndarray], float]:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ovdp.core.flat import flattened, unflattened
 from ovdp.core.functions.base import Step
 from ovdp.core.norms import Map, largest_eigenvalue
 from ovdp.core.problem import Problem
@@ -32,19 +33,20 @@ def condition(problem: Problem, steps: Steps) -> float:
     known = specialisation_of(problem)
     problem = known.miniature(problem, steps)
     shapes = problem.primal_shapes
-    ends = np.cumsum([math.prod(shape) for shape in shapes])
-    roots = _join([np.broadcast_to(np.sqrt(t), shape) for t, shape in zip(steps.primal, shapes, strict=True)])
+    roots = flattened(
+        [np.broadcast_to(np.sqrt(t), shape) for t, shape in zip(steps.primal, shapes, strict=True)]
+    )
 
     def gram(rows: Sequence[int], dual_steps: Sequence[Step]) -> Map:
         def apply(flat: np.ndarray) -> np.ndarray:
-            x = [part.reshape(shape) for part, shape in zip(np.split(flat, ends[:-1]), shapes, strict=True)]
+            x = unflattened(flat, shapes)
             stretched = [step * problem.apply_row(j, x) for j, step in zip(rows, dual_steps, strict=True)]
-            return _join(problem.apply_adjoint(stretched, rows))
+            return flattened(problem.apply_adjoint(stretched, rows))
 
         return apply
 
     rough = known.roughest()
-    start = None if rough is None else _join(rough) / roots
+    start = None if rough is None else flattened(rough) / roots
 
     def largest(middle: Map) -> float:
         return largest_eigenvalue(
@@ -74,21 +76,17 @@ def _blockwise_condition(
     sizes = list(map(math.prod, shapes))
     size, curvatures = sum(sizes), [metric.curvature(problem, [j]) for j in rows]
 
-    def split(flat: np.ndarray) -> list[np.ndarray]:
-        return [
-            y.reshape(s) for y, s in zip(np.split(flat.ravel(), np.cumsum(sizes)[:-1]), shapes, strict=True)
-        ]
-
     def stretch(flat: np.ndarray) -> np.ndarray:
-        x = [step * part for step, part in zip(primal, problem.apply_adjoint(split(flat), rows), strict=True)]
-        return _join([problem.apply_row(j, x) for j in rows])
+        pulls = problem.apply_adjoint(unflattened(flat, shapes), rows)
+        x = [step * pull for step, pull in zip(primal, pulls, strict=True)]
+        return flattened([problem.apply_row(j, x) for j in rows])
 
     def weigh(flat: np.ndarray) -> np.ndarray:
-        return _join(
+        return flattened(
             [
                 metric.tau_of([j])
                 * (problem.apply_row(j, problem.apply_adjoint([y], [j])) + metric.theta * y)
-                for j, y in zip(rows, split(flat), strict=True)
+                for j, y in zip(rows, unflattened(flat, shapes), strict=True)
             ]
         )
 
@@ -97,7 +95,7 @@ def _blockwise_condition(
         return float(eigh(left, right, eigvals_only=True)[-1])
     random, scales = np.random.default_rng(0), 1 / np.repeat(curvatures, sizes)
     x = [random.standard_normal(shape) for shape in problem.primal_shapes]
-    start = scales * _join([problem.apply_row(j, x) for j in rows])
+    start = scales * flattened([problem.apply_row(j, x) for j in rows])
     if not start.any():
         return 0.0
     maps = (stretch, weigh, lambda y: scales * y.ravel())
@@ -106,7 +104,3 @@ def _blockwise_condition(
         warnings.simplefilter("ignore")  # that the vector has not converged, which the value does much sooner
         values, _ = lobpcg(left, start[:, None], right, rough_inverse, tol=1e-12, maxiter=_LOBPCG_STEPS)
     return float(values[0])
-
-
-def _join(arrays: Sequence[np.ndarray]) -> np.ndarray:
-    return np.concatenate([array.ravel() for array in arrays], dtype=np.float64)

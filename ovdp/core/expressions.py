@@ -13,13 +13,12 @@ from numpy.typing import ArrayLike
 
 from ovdp.core.checks import Shape, as_shape, broadcasts_to, inverse, is_number
 from ovdp.core.operators.axis_sum import AxisSum
-from ovdp.core.operators.base import Identity, Operator
+from ovdp.core.operators.base import Identity, Operator, Reshape
 from ovdp.core.operators.diagonal import Diagonal
-from ovdp.core.operators.indexing import Indexing
 from ovdp.core.operators.matrix import Matrix, as_operator
 from ovdp.core.operators.pylops_support import let_pylops_apply_to
 from ovdp.core.operators.real_form import RealForm
-from ovdp.core.operators.reshape import Reshape
+from ovdp.core.operators.selection import Indexing
 from ovdp.errors import InputError
 
 

@@ -17,8 +17,7 @@ from ovdp.core.functions.box import Box
 from ovdp.core.functions.l1 import L1Norm
 from ovdp.core.functions.linear import Linear
 from ovdp.core.functions.squared_error import SquaredError
-from ovdp.core.functions.weighted_l1 import WeightedL1
-from ovdp.core.functions.weighted_squared_error import WeightedSquaredError
+from ovdp.core.functions.weighted_losses import WeightedL1, WeightedSquaredError
 from ovdp.core.operators.base import Identity
 from ovdp.core.problem import Problem
 

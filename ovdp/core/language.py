@@ -7,7 +7,7 @@ from ovdp.core.operators.base import Identity as Identity
 from ovdp.core.operators.base import Operator as Operator
 from ovdp.core.operators.difference import Difference as Difference
 from ovdp.core.operators.matrix import as_operator as as_operator
-from ovdp.core.operators.sampling import Sampling as Sampling
+from ovdp.core.operators.selection import Sampling as Sampling
 from ovdp.core.problem import Problem as Problem
 from ovdp.core.terms import Term as Term
 from ovdp.core.terms import box as box

@@ -9,6 +9,7 @@ from typing import Literal
 
 import numpy as np
 
+from ovdp.core.checks import broadcasts_to
 from ovdp.core.functions.base import Step
 from ovdp.core.problem import Problem
 from ovdp.errors import InputError
@@ -122,8 +123,7 @@ def require_fit(steps: Steps, problem: Problem) -> None:
         if len(side) != len(shapes):
             raise InputError(f"The problem has {len(shapes)} {name} variables, but {len(side)} {name} steps.")
         for step, shape in zip(side, shapes, strict=True):
-            lengths = zip(np.shape(step)[::-1], shape[::-1], strict=False)
-            if np.ndim(step) > len(shape) or any(mine not in (1, theirs) for mine, theirs in lengths):
+            if not broadcasts_to(np.shape(step), shape):
                 raise InputError(f"Steps of shape {np.shape(step)} do not fit a variable of shape {shape}.")
             if not 0 < np.min(step) <= np.max(step) < np.inf:
                 raise InputError(f"Every {name} step must be positive and finite.")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -86,6 +86,11 @@ class Library:
     wavelengths: np.ndarray | None = None
     wavelength_unit: str = ""
     reading: Reading = Reading()
+
+
+def spectrum_names(names: Sequence[str]) -> tuple[str, ...]:
+    """With a number for each that is empty."""
+    return tuple(name or f"spectrum {number}" for number, name in enumerate(names, 1))
 
 
 @dataclass(frozen=True, eq=False)

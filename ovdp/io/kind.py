@@ -27,12 +27,12 @@ from ovdp.io.tables.reader import read_table
 from ovdp.io.tables.table import Table
 from ovdp.io.tables.time_columns import calendar_columns
 
-Kind = Literal["library", "graph", "signal"]
+FileKind = Literal["library", "graph", "signal"]
 
-_KINDS: tuple[Kind, ...] = ("library", "graph", "signal")
+_KINDS: tuple[FileKind, ...] = ("library", "graph", "signal")
 
 
-def kind_of_file(path: Path, options: Options | None = None) -> Kind:
+def kind_of_file(path: Path, options: Options | None = None) -> FileKind:
     """Judge by the content, unless the options all belong to one kind."""
     given = {option for option, value in (options or {}).items() if value}
     meant = [kind for kind in _KINDS if given & READER_OPTIONS[kind].keys()]
@@ -45,7 +45,7 @@ def kind_of_file(path: Path, options: Options | None = None) -> Kind:
     return _kind_of_table(read_table(path, Record(path.name, options), "graph"))
 
 
-def _kind_of_arrays(container: Container) -> Kind:
+def _kind_of_arrays(container: Container) -> FileKind:
     graphs = graph_entries(container)
     arrays = [entry for entry in container.entries.values() if entry.kind == "numeric" and entry.size > 1]
     matrices = [entry for entry in arrays if entry.size > max(entry.shape)]
@@ -64,7 +64,7 @@ def _kind_of_arrays(container: Container) -> Kind:
     return "library" if matrices and not any(entry.leaf in words.VALUE for entry in matrices) else "signal"
 
 
-def _kind_of_table(table: Table) -> Kind:
+def _kind_of_table(table: Table) -> FileKind:
     if named_ends(table):
         return "graph"
     if table.named(words.WAVELENGTH, words.ABOUT_BANDS) or with_headings(table) is not table:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import csr_array
 
-from ovdp.errors import InputError
+from ovdp.models.values import on_unit_sphere
 
 DEFAULT_NEIGHBOURS = 6
 
@@ -18,14 +18,12 @@ def neighbour_graph(coordinates: np.ndarray, neighbours: int, geographic: bool) 
     """
     from scipy.spatial import KDTree
 
-    if neighbours < 1:
-        raise InputError(f"--neighbours must be at least 1, not {neighbours}.")
     nodes = len(coordinates)
     neighbours = min(neighbours, nodes - 1)
     if neighbours < 1:
         return csr_array((nodes, nodes))
 
-    points = _on_unit_sphere(coordinates) if geographic else _in_unit_box(coordinates)
+    points = on_unit_sphere(coordinates) if geographic else _in_unit_box(coordinates)
     distances, found = KDTree(points).query(points, neighbours + 1)
     # Among nodes at one place, a node need not be the first of its own matches, nor be among them.
     others = found != np.arange(nodes)[:, None]
@@ -43,12 +41,6 @@ def distance_weights(distances: np.ndarray) -> np.ndarray:
     """exp(-(d / s)²), with s the mean distance; at least 0.001, so that a remote node stays attached."""
     scale = distances.mean() if distances.any() else 1.0
     return np.maximum(np.exp(-np.square(distances / scale)), 1e-3)
-
-
-def _on_unit_sphere(coordinates: np.ndarray) -> np.ndarray:
-    longitude, latitude = np.radians(np.asarray(coordinates, float)[:, :2]).T
-    radius = np.cos(latitude)
-    return np.column_stack([radius * np.cos(longitude), radius * np.sin(longitude), np.sin(latitude)])
 
 
 def _in_unit_box(coordinates: np.ndarray) -> np.ndarray:

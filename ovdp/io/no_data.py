@@ -8,7 +8,7 @@ from ovdp.errors import InputError
 from ovdp.io.contents import Decision, Options
 from ovdp.io.source import Labels, Source
 
-_ZERO_PIXELS, _FILE = "zero-pixels", "file"
+ZERO_PIXELS, _FILE = "zero-pixels", "file"
 _USUAL_FILLS = (-999, -9999, -99999, -32767, -32768, -2147483648)
 _HUGE = 1e30
 
@@ -16,9 +16,9 @@ _HUGE = 1e30
 def find_no_data(stored: np.ndarray, source: Source, labels: Labels, options: Options) -> np.ndarray:
     """True at each no-data value. `labels.no_data` becomes what a writer should put back."""
     words = [word.strip().lower() for word in options.get("no-data", "").split(",") if word.strip()]
-    zero_pixels, masked, stored = _ZERO_PIXELS in words, np.ma.getmask(stored), np.ma.getdata(stored)
+    zero_pixels, masked, stored = ZERO_PIXELS in words, np.ma.getmask(stored), np.ma.getdata(stored)
     if words:
-        labels.no_data = tuple(_number(word) for word in words if word not in ("none", _ZERO_PIXELS, _FILE))
+        labels.no_data = tuple(_number(word) for word in words if word not in ("none", ZERO_PIXELS, _FILE))
     elif not labels.no_data:
         zero_pixels = _guess(stored, labels, source.notes, has_mask=source.valid is not None)
     missing = ~np.isfinite(stored)
@@ -31,7 +31,7 @@ def find_no_data(stored: np.ndarray, source: Source, labels: Labels, options: Op
     if zero_pixels:
         missing[~stored.any(axis=2)] = True
         labels.no_data += (0.0,)
-        shown.append(_ZERO_PIXELS)
+        shown.append(ZERO_PIXELS)
     if (not words or _FILE in words) and masked.any() and (masked & ~missing).any():
         missing |= masked
         shown.append(_FILE)
@@ -46,7 +46,7 @@ def _number(word: str) -> float:
     try:
         return float(word)
     except ValueError:
-        raise InputError(f"--no-data cannot hold '{word}'. Give numbers, {_ZERO_PIXELS} or none.") from None
+        raise InputError(f"--no-data cannot hold '{word}'. Give numbers, {ZERO_PIXELS} or none.") from None
 
 
 def _guess(stored: np.ndarray, labels: Labels, notes: list[str], has_mask: bool) -> bool:
@@ -67,7 +67,7 @@ def _guess(stored: np.ndarray, labels: Labels, notes: list[str], has_mask: bool)
     # Projecting an image onto a map leaves such pixels in its corners.
     is_fill = labels.georeference is not None and bool(empty[[0, 0, -1, -1], [0, -1, 0, -1]].any())
     verdict = (
-        "taken as the fill around a map" if is_fill else f"kept; --no-data {_ZERO_PIXELS} leaves them out"
+        "taken as the fill around a map" if is_fill else f"kept; --no-data {ZERO_PIXELS} leaves them out"
     )
     notes.append(f"{np.count_nonzero(empty):,} pixels are 0 in every band and were {verdict}.")
     return is_fill

@@ -18,7 +18,6 @@ MOST_PIXELS = 64_000_000
 USUAL_SIDE = 128
 SHORTEST_SIDE = 8
 _DEEP_MODES = ("I", "F", "I;16", "I;16L", "I;16B", "I;16N")
-_TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 
 
 def read_picture(path: Path, side: int = USUAL_SIDE) -> Original:
@@ -101,9 +100,10 @@ def _orientation(exif: Image.Exif, notes: list[str]) -> int:
 def _tiff_layers(path: Path, stream: BinaryIO, notes: list[str]) -> list[Image.Image]:
     """Pillow reads no TIFF of doubles, and only eight bits of each colour."""
     from ovdp.io.cubes import read_cube
+    from ovdp.io.side_files import TIFF_SIGNATURES
 
     stream.seek(0)
-    if stream.read(4) not in _TIFF_MARKS:
+    if stream.read(4) not in TIFF_SIGNATURES:
         raise InputError(f"{path} is not a PNG, JPEG or TIFF picture. Save it as one of those.")
     values = read_cube(path, {}).values
     if (bands := values.shape[2]) not in (1, 3):

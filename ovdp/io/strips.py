@@ -31,10 +31,10 @@ class LazyArray:
         return np.asarray(self[:], dtype)
 
 
-Rows = np.ndarray | LazyArray
+RowSource = np.ndarray | LazyArray
 
 
-def strips(array: Rows) -> Iterator[tuple[slice, np.ndarray]]:
+def strips(array: RowSource) -> Iterator[tuple[slice, np.ndarray]]:
     """The rows from the first to the last: which they are, and their values."""
     length, step = array.shape[0], max(_STRIP_VALUES // max(prod(array.shape[1:]), 1), 1)
     for start in range(0, length, step):
@@ -42,6 +42,6 @@ def strips(array: Rows) -> Iterator[tuple[slice, np.ndarray]]:
         yield rows, array[rows]
 
 
-def mapped(array: Rows, function: Callable[[np.ndarray], np.ndarray]) -> LazyArray:
+def mapped(array: RowSource, function: Callable[[np.ndarray], np.ndarray]) -> LazyArray:
     """`function` works on each value by itself."""
     return LazyArray(array.shape, function(array[:1]).dtype, lambda rows: function(array[rows]))

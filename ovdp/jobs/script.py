@@ -15,7 +15,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-from ovdp.errors import InputError
+from ovdp.errors import InputError, cause_of
 from ovdp.io.contents import Reading
 
 if TYPE_CHECKING:
@@ -87,5 +87,4 @@ def running(path: Path) -> Iterator[None]:
         lines = re.findall(rf'File "{re.escape(str(path))}", line (\d+)', text)
         if not lines or isinstance(error, MemoryError):
             raise
-        cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-        raise InputError(f"{path}, line {lines[-1]}: {cause}") from error
+        raise InputError(f"{path}, line {lines[-1]}: {cause_of(error)}") from error

@@ -20,9 +20,9 @@ from ovdp.core.state import Point, State, Status
 from ovdp.core.stopping.rule import DEFAULT_TOLERANCE
 from ovdp.errors import InputError
 from ovdp.fused import specialise
-from ovdp.models.data import Data, numbered
-from ovdp.models.model import BEST, Model, ModelList, Named
-from ovdp.models.options import Value, options_of, values_of
+from ovdp.models.data import Data, distinct_names
+from ovdp.models.model import BEST, Model, ModelList, Named, require_offered, with_options
+from ovdp.models.options import Value, values_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,27 +120,18 @@ class Application:
         self.objective_unit = self._scaled.objective_unit(data)
         #: The options, and what was found on the way to those that were left out.
         self.parameters: dict[str, Any] = self.options | data.findings
-        self.variable_names = numbered("x", [x.name for x in self.problem.variables])
-        self.dual_names = numbered("y", stated.dual_names or [""] * len(self.problem.dual_shapes))
+        self.variable_names = distinct_names("x", [x.name for x in self.problem.variables])
+        self.dual_names = distinct_names("y", stated.dual_names or [""] * len(self.problem.dual_shapes))
 
     def _stated(self, model: str | type[Model], given: dict[str, Any]) -> Model:
-        if isinstance(model, type) and issubclass(model, Model):
-            offered = options_of(model)
-        else:
-            offered = self.models.options(model)
-        if unknown := [name for name in given if name not in offered]:
-            raise InputError(
-                f"The model {getattr(model, 'name', model)} has no option {unknown[0]}. "
-                f"It has: {', '.join(offered) or 'none'}."
-            )
         if model == BEST:
+            require_offered(BEST, self.models.options(BEST), given)
             choice = self.models.choose(self.data, given)
-            model, self.reason, offered = choice.model, choice.reason, options_of(choice.model)
+            model, self.reason, given = choice.model, choice.reason, {**choice.options, **given}
             self.notes.append(f"Chose the model {model.name}. {choice.reason}")
-            given = {**choice.options, **given}
-        kind = self.models.named(model) if isinstance(model, str) else model
-        checked: dict[str, Any] = {name: offered[name].checked(value) for name, value in given.items()}
-        return kind(**checked)
+        if isinstance(model, type) and issubclass(model, Model):
+            return with_options(model, given)
+        return with_options(self.models.named(model), given)
 
     @property
     def threshold(self) -> float:

@@ -106,7 +106,7 @@ def digest_of(arrays: Iterable[tuple[tuple[int, ...], Iterable[np.ndarray]]]) ->
     return digest.hexdigest()
 
 
-def numbered(letter: str, names: Sequence[str]) -> tuple[str, ...]:
+def distinct_names(letter: str, names: Sequence[str]) -> tuple[str, ...]:
     """The names, with a letter and a number for any that is empty or not the only one."""
     return tuple(
         name if name and names.count(name) == 1 else f"{name or letter}{number}"

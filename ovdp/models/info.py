@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 from ovdp.models.model import ModelList
@@ -43,8 +44,8 @@ class ApplicationInfo:
     purpose: str
     #: The kinds of input that it reads, its main one first. `ovdp.jobs.inputs` has a reader for each.
     reads: tuple[str, ...]
-    #: Imports its class.
-    load_class: Callable[[], Callable[..., Application]]
+    #: The full name of its class, which loads NumPy.
+    class_name: str
     #: Command lines for its help.
     examples: Sequence[str]
     models: ModelList | None = None
@@ -58,6 +59,9 @@ class ApplicationInfo:
     paper_size: str = ""
     #: The least memory that a run needs for each value of its main input. It checks again, knowing more.
     run_bytes: int = 16
+
+    def load_class(self) -> Callable[..., Application]:
+        return resolve_name(self.class_name)
 
     def options(self, model: str | None = None) -> dict[str, Option]:
         """All that may be given with this model, by default the first."""

@@ -10,7 +10,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
 from ovdp.errors import InputError
 from ovdp.models.options import DATA, Option, Value, options_of
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
     from ovdp.core.problem import Problem
 
+Stated = TypeVar("Stated", bound="Model")
 Named = Mapping[str, "np.ndarray"]
 
 #: The word that leaves the choice of the model to the application.
@@ -130,6 +131,20 @@ class ModelList:
             return choice
         model = next((model for model in fitting if model.suits(data)), fitting[0])
         return Choice(model, f"It has the options that were given: {', '.join(given)}.")
+
+
+def require_offered(model: str, offered: Collection[str], given: Collection[str]) -> None:
+    if unknown := [name for name in given if name not in offered]:
+        names = ", ".join(offered) or "none"
+        raise InputError(f"The model {model} has no option {unknown[0]}. It has: {names}.")
+
+
+def with_options(model: type[Stated], given: Mapping[str, Any]) -> Stated:
+    """The model with these values, which are checked."""
+    offered = options_of(model)
+    require_offered(model.name, offered, given)
+    checked: dict[str, Any] = {name: offered[name].checked(value) for name, value in given.items()}
+    return model(**checked)
 
 
 def models_in(package: str | None, places: Sequence[str]) -> list[type[Model]]:

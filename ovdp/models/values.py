@@ -73,6 +73,13 @@ def range_of(
     return float(given[0]), float(given[1])
 
 
+def on_unit_sphere(coordinates: np.ndarray) -> np.ndarray:
+    """(nodes, 3), from longitudes and latitudes in degrees."""
+    longitude, latitude = np.radians(np.asarray(coordinates, float)[:, :2]).T
+    radius = np.cos(latitude)
+    return np.column_stack([radius * np.cos(longitude), radius * np.sin(longitude), np.sin(latitude)])
+
+
 def decibels(ratio_of_squares: float | np.ndarray) -> float:
     """Their mean in decibels; an exact match counts as 300 dB."""
     return float(np.mean(-10 * np.log10(np.maximum(ratio_of_squares, 1e-30))))

@@ -8,13 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
+from ovdp.io.envi.pair import TIFF_SUFFIXES
 from ovdp.io.side_files import remove_side_files
 from ovdp.io.strips import LazyArray
 from ovdp.scenes.store import TileStore
 from ovdp.scenes.tiles import Tile, within
 
 
-def joined(
+def stitched(
     store: TileStore, tiles: Sequence[Tile], part: str, shape: tuple[int, ...], dtype: np.dtype
 ) -> LazyArray:
     """One output of the scene, which is NaN outside these tiles."""
@@ -53,7 +54,7 @@ def publish(
             path.with_name(files[0].name).unlink(missing_ok=True)
         for file in reversed(files):
             file.replace(path.with_name(file.name))
-        if len(files) > 1 or path.suffix.lower() in (".tif", ".tiff"):
+        if len(files) > 1 or path.suffix.lower() in TIFF_SUFFIXES:
             remove_side_files(path.with_name(files[-1].name))
         written += [path.with_name(file.name) for file in files]
     return written

@@ -29,7 +29,7 @@ from ovdp.scenes.cluster import COMPUTING_PARTS, Cluster, Progress, on_scheduler
 from ovdp.scenes.library import library_for
 from ovdp.scenes.radii import settled_radii
 from ovdp.scenes.request import SceneRequest
-from ovdp.scenes.result import joined, publish
+from ovdp.scenes.result import publish, stitched
 from ovdp.scenes.sample import sample_of, with_unusual_pixels
 from ovdp.scenes.scan import scan
 from ovdp.scenes.scene import Scene
@@ -170,7 +170,7 @@ class SceneRun:
             self.scene.require_unchanged()
             solved = [tile for tile, record in ends if record["status"] != NO_DATA]
             outputs = {
-                part: joined(
+                part: stitched(
                     store, solved, part, (*self.scene.shape[:2], settled.depths[part]), settled.dtype
                 )
                 for part in parts

@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 
 from ovdp.errors import NoDataError
-from ovdp.io.no_data import find_no_data
+from ovdp.io.no_data import ZERO_PIXELS, find_no_data
 from ovdp.scenes.cluster import Cluster
 from ovdp.scenes.scene import Area, Scene
 from ovdp.scenes.tiles import cut
@@ -18,7 +18,6 @@ from ovdp.scenes.tiles import cut
 CELL = 16
 
 _BYTES_FOR_EACH_VALUE = 40
-_ZERO_PIXELS = "zero-pixels"
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +48,7 @@ def scan(scene: Scene, cluster: Cluster, room: int) -> tuple[Scene, Occupancy]:
     """The scene that is returned reads the same values as no-data in every window."""
     is_guessed = not (dict(scene.options).get("no-data", "").strip() or scene.source.labels.no_data)
     if is_guessed and _has_zeros_around_map(scene):
-        scene, is_guessed = replace(scene, no_data=f"file,{_ZERO_PIXELS}"), False
+        scene, is_guessed = replace(scene, no_data=f"file,{ZERO_PIXELS}"), False
     occupancy = Occupancy(np.zeros([-(-length // CELL) for length in scene.shape[:2]], np.int64), {})
     fills: set[float] = set()
     for area, found in cluster.map("Scanning", partial(_scanned, scene), blocks_of(scene, room)):
@@ -76,7 +75,7 @@ def _has_zeros_around_map(scene: Scene) -> bool:
     ]
     with np.errstate(all="ignore"):
         find_no_data(np.reshape(corners, (2, 2, -1)), source, replace(source.labels), {})
-    return _ZERO_PIXELS in source.decisions[0].value
+    return ZERO_PIXELS in source.decisions[0].value
 
 
 def _scanned(scene: Scene, area: Area) -> tuple[np.ndarray | int, dict[int, tuple[int, int]], list[float]]:

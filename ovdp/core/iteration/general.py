@@ -13,7 +13,7 @@ from ovdp.core.kernels.elements import at, clipped, indices
 from ovdp.core.kernels.vectors import extrapolate, put, relax
 from ovdp.core.kernels.workspace import RangeKernel, Workspace
 from ovdp.core.operators.base import Identity, Operator
-from ovdp.core.operators.sampling import Sampling
+from ovdp.core.operators.selection import Sampling
 from ovdp.core.problem import Arrays, Problem
 from ovdp.core.state import Point
 from ovdp.core.steps import GramMetric, Steps
@@ -60,8 +60,9 @@ class GeneralEngine(Engine):
         super().use(steps)
         self.primal_steps = self._in_precision(steps.primal)
         self.dual_steps = [] if isinstance(steps.dual, GramMetric) else self._in_precision(steps.dual)
-        self._rows = [j for j in range(len(self.dual)) if j not in steps.folded_rows]
-        self._block_count = sum(bool(block) for j in self._rows for block in self.problem.blocks[j])
+        #: Those that are not folded into a primal step.
+        self.coupled_rows = [j for j in range(len(self.dual)) if j not in steps.folded_rows]
+        self._block_count = sum(bool(block) for j in self.coupled_rows for block in self.problem.blocks[j])
 
     def _in_precision(self, steps: Sequence[Step]) -> list[Step]:
         return [np.asarray(step, self.problem.dtype) if np.ndim(step) else float(step) for step in steps]
@@ -101,7 +102,7 @@ class GeneralEngine(Engine):
         self.step_primal()
         for old, new in zip(self.primal, self.ahead, strict=True):
             extrapolate(old, new, 1.0, relaxation, work)
-        for j in self._rows:
+        for j in self.coupled_rows:
             y, step = self.dual[j], self.dual_steps[j]
             in_place = relaxation == 1 and not isinstance(step, np.ndarray)
             new = y if in_place else work.scratch("dual", y.shape)
@@ -127,7 +128,7 @@ class GeneralEngine(Engine):
     ) -> None:
         """The same for Σⱼ Lⱼᵢᵀ yⱼ, where `dual` holds the given rows, or all."""
         blocks = self.problem.blocks
-        pairs = ((j, dual[j]) for j in self._rows) if rows is None else zip(rows, dual, strict=True)
+        pairs = ((j, dual[j]) for j in self.coupled_rows) if rows is None else zip(rows, dual, strict=True)
         self._add_up([(block.adjoint_into, y) for j, y in pairs if (block := blocks[j][i])], out, scale, base)
 
     def _add_up(
@@ -209,14 +210,14 @@ class GeneralEngine(Engine):
             extrapolate(kept, new, 1.0, self.steps.relaxation, work)
         if isinstance(metric, GramMetric):
             for rows in metric.groups(self.problem):
-                if rows[0] in self._rows:
+                if rows[0] in self.coupled_rows:
                     self._step_in_gram_metric(metric, rows, dual, cancelled)
         else:
-            for j in self._rows:
+            for j in self.coupled_rows:
                 self.step_dual(j, self.ahead, self.dual_steps[j], dual[j], cancelled)
         for old, new in zip(self.primal, primal, strict=True):
             put(new, old, 1.0, None, work)
-        for j in self._rows:
+        for j in self.coupled_rows:
             relax(self.dual[j], dual[j], self.steps.relaxation, work)
 
     def _step_in_gram_metric(

@@ -277,30 +277,23 @@ def require_adjoint(operator: Operator, *, complex_input: bool = False) -> None:
         )
 
 
-class Identity(Operator):
-    """x ↦ x.
+class Reshape(Operator):
+    """x.reshape(new_shape), in which one length may be −1."""
 
-    A variable needs none. It serves in sums of operators.
-
-    Args:
-        shape: The shape of x.
-
-    >>> (Identity(3) - Difference(3)) @ np.array([1.0, 4.0, 9.0])
-    array([4., 9., 9.])
-    """
-
-    acting_axes = frozenset()
     is_complex = False
     one_entry_per_row = one_entry_per_column = True
 
-    def __init__(self, shape: int | Sequence[int]) -> None:
-        super().__init__(shape, shape)
+    def __init__(self, shape: Shape, new_shape: int | Sequence[int]) -> None:
+        try:
+            super().__init__(shape, np.broadcast_to(0, shape).reshape(new_shape).shape)
+        except (TypeError, ValueError):
+            raise InputError(f"An expression of shape {shape} cannot take the shape {new_shape}.") from None
 
     def forward(self, x: np.ndarray) -> np.ndarray:
-        return x
+        return x.reshape(self.output_shape)
 
     def adjoint(self, y: np.ndarray) -> np.ndarray:
-        return y
+        return y.reshape(self.input_shape)
 
     def forward_into(
         self, x: np.ndarray, out: np.ndarray, scale: float, base: np.ndarray | None, work: Workspace
@@ -320,6 +313,24 @@ class Identity(Operator):
 
     def absolute_operator(self, power: float = 1.0) -> Operator:
         return self
+
+
+class Identity(Reshape):
+    """x ↦ x.
+
+    A variable needs none. It serves in sums of operators.
+
+    Args:
+        shape: The shape of x.
+
+    >>> (Identity(3) - Difference(3)) @ np.array([1.0, 4.0, 9.0])
+    array([4., 9., 9.])
+    """
+
+    acting_axes = frozenset()
+
+    def __init__(self, shape: int | Sequence[int]) -> None:
+        Operator.__init__(self, shape, shape)
 
 
 class _Flattened(Operator):

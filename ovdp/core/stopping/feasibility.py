@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ovdp.core.flat import flattened, unflattened
 from ovdp.core.functions.base import Constraint, domain_of
 from ovdp.core.kernels.workspace import Workspace
 from ovdp.core.norms import largest_eigenvalue, norm
@@ -50,14 +51,11 @@ class FeasibilitySearch:
             for place, (function, sizes) in enumerate(pairs)
             if (held := domain_of(function))
         ]
-        ends, roots = np.cumsum([w.size for w in widths]), np.concatenate([w.ravel() for w in widths])
+        roots = flattened(widths)
 
         def gram(flat: np.ndarray) -> np.ndarray:
-            x = [
-                part.reshape(w.shape)
-                for part, w in zip(np.split(roots * flat, ends[:-1]), widths, strict=True)
-            ]
-            return roots * np.concatenate([pull.ravel() for pull in self._pulls(self._arguments(x))])
+            x = unflattened(roots * flat, problem.primal_shapes)
+            return roots * flattened(self._pulls(self._arguments(x)))
 
         self._curvature = 1.05 * largest_eigenvalue(gram, roots.size, tolerance=1e-2)
 

@@ -11,7 +11,7 @@ from ovdp.core.functions.huber import Huber
 from ovdp.core.functions.kullback_leibler import KullbackLeibler
 from ovdp.core.functions.linear import Linear
 from ovdp.core.functions.squared_error import SquaredError
-from ovdp.core.functions.weighted_squared_error import WeightedSquaredError
+from ovdp.core.functions.weighted_losses import WeightedSquaredError
 from ovdp.core.terms.arguments import checked_weights, paired, real_values, require_real
 from ovdp.core.terms.base import Term, term_on_parts
 from ovdp.errors import InputError

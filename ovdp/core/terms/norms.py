@@ -14,7 +14,7 @@ from ovdp.core.functions.group_norm import GroupNorm
 from ovdp.core.functions.l1 import L1Norm
 from ovdp.core.functions.nuclear_norm import NuclearNorm
 from ovdp.core.functions.weighted_group_norm import WeightedGroupNorm
-from ovdp.core.functions.weighted_l1 import WeightedL1
+from ovdp.core.functions.weighted_losses import WeightedL1
 from ovdp.core.terms.arguments import checked_weights, paired
 from ovdp.core.terms.base import Term, term_on_parts
 from ovdp.core.transforms import graph_difference, graph_edges

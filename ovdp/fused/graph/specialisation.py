@@ -10,7 +10,7 @@ from ovdp.core.functions.group_norm import GroupNorm
 from ovdp.core.functions.l2_ball import L2Ball
 from ovdp.core.iteration.engine import Engine
 from ovdp.core.operators.graph_difference import GraphDifference
-from ovdp.core.operators.sampling import Sampling
+from ovdp.core.operators.selection import Sampling
 from ovdp.core.problem import Problem
 from ovdp.core.specialisation import Specialisation
 from ovdp.core.state import Point

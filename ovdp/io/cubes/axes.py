@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from ovdp.io.containers import Container, Entry
-from ovdp.io.cubes.companions import axis_names, band_counts, lengths, load_part
+from ovdp.io.cubes.companions import axis_names, lengths, load_part, wavelength_counts
 from ovdp.io.source import BANDS_BETWEEN, BANDS_FIRST, BANDS_LAST
 
 _ORDERS = (BANDS_FIRST, BANDS_BETWEEN, BANDS_LAST)
@@ -33,7 +33,7 @@ def guess_axes(container: Container, entry: Entry) -> tuple[str, str]:
             spectral = [axis for axis, name in enumerate(names) if not _MAP_AXIS.fullmatch(name)]
         if len(names) == 3 and len(spectral) == 1:
             return _ORDERS[spectral[0]], ", as the file names them"
-    counts = band_counts(container, entry)
+    counts = wavelength_counts(container, entry)
     if matching := [axis for axis in range(3) if shape[axis] in counts]:
         return _ORDERS[matching[-1]], f", since the file has {shape[matching[-1]]} wavelengths"
 

@@ -77,7 +77,7 @@ def small_numbers(container: Container, entry: Entry) -> dict[str, list[int]]:
     }
 
 
-def band_counts(container: Container, entry: Entry) -> set[int]:
+def wavelength_counts(container: Container, entry: Entry) -> set[int]:
     return {len(values) for _, values in Facts(container, entry).all(_WAVELENGTHS) if len(values) > 1}
 
 

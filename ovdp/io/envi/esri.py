@@ -11,7 +11,7 @@ import numpy as np
 from ovdp.errors import InputError
 from ovdp.io.contents import Options
 from ovdp.io.decoding import decode_roughly
-from ovdp.io.envi.image import check_size
+from ovdp.io.envi.image import require_binary_size
 from ovdp.io.envi.pair import binary_of
 from ovdp.io.gdal import open_raster, read_bands
 from ovdp.io.georeference import Georeference
@@ -43,7 +43,7 @@ def open_esri(header: Path, named: Path, options: Options) -> Source:
     if stated.get("bandgapbytes") or stated.get("totalrowbytes", 0) > prod(shape[1:]) * dtype.itemsize:
         raise InputError(f"{header.name} pads its rows or bands, which is not read. Save it as GeoTIFF.")
     if stated.get("nbits", 8) >= 8:
-        check_size(header, binary, shape, dtype, stated.get("skipbytes", 0), beside.notes)
+        require_binary_size(header, binary, shape, dtype, stated.get("skipbytes", 0), beside.notes)
 
     def read(window: Window) -> np.ndarray:
         with parsing(binary, _KIND), open_raster(binary, "EHdr", texts) as dataset:

@@ -43,7 +43,7 @@ def open_envi(path: Path, options: Options, role: str = "cube") -> Source:
     zipped = first_bytes(binary).startswith(b"\x1f\x8b") and header.integer("file compression", 0, 0) == 1
     notes = list(header.reading.notes)
     if not zipped:
-        check_size(header.path, binary, shape, dtype, offset, notes)
+        require_binary_size(header.path, binary, shape, dtype, offset, notes)
 
     def read(stored_shape: tuple[int, ...], stored_type: np.dtype, window: Window) -> np.ndarray:
         with parsing(binary, "an ENVI binary"), gzip.open(binary) if zipped else binary.open("rb") as stream:
@@ -119,7 +119,7 @@ def _interleave(header: Header, shape: tuple[int, ...], options: Options) -> str
     raise AmbiguousInputError(f"{header.path.name} {problem}.", "interleave", tuple(INTERLEAVES))
 
 
-def check_size(
+def require_binary_size(
     header: Path, binary: Path, shape: tuple[int, ...], dtype: np.dtype, offset: int, notes: list[str]
 ) -> None:
     promise = "{} ({} lines x {} samples x {} bands of {})".format(header.name, *shape, dtype.name)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ovdp.errors import InputError
 from ovdp.io.calibration import calibrate
-from ovdp.io.contents import Library, Reading
+from ovdp.io.contents import Library, Reading, spectrum_names
 from ovdp.io.envi.header import Header, is_header, read_header
 from ovdp.io.envi.image import open_envi
 from ovdp.io.envi.pair import header_of, is_envi
@@ -44,7 +44,7 @@ def read_envi_library(path: Path, encoding: str = "") -> Library:
     names, notes = header.items("spectra names"), cube.reading.notes
     if len(names) != count:
         notes += (f"The header has {len(names)} names for {count} spectra, so they are numbered instead.",)
-        names = [f"spectrum {number}" for number in range(1, count + 1)]
+        names = [*spectrum_names([""] * count)]
     spectra = np.ascontiguousarray(cube.values[:, 0].T)
     reading = Reading(source.files, notes, header.reading.decisions)
     return Library(spectra, tuple(names), cube.wavelengths, cube.wavelength_unit, reading)

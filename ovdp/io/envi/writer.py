@@ -14,7 +14,7 @@ from ovdp.io.envi.image import INTERLEAVES
 from ovdp.io.envi.map_info import to_fields
 from ovdp.io.side_files import remove_side_files
 from ovdp.io.source import AXES, Labels
-from ovdp.io.strips import Rows, strips
+from ovdp.io.strips import RowSource, strips
 from ovdp.io.versions import PROBLEM_FIELD
 from ovdp.io.wavelengths import UNIT_NAMES
 
@@ -29,7 +29,7 @@ def pair_for(path: Path) -> tuple[Path, Path]:
     return path, bare if bare.suffix.lower() in BINARY_SUFFIXES else path.with_suffix(".img")
 
 
-def write_envi(path: Path, stored: Rows, labels: Labels) -> None:
+def write_envi(path: Path, stored: RowSource, labels: Labels) -> None:
     header, binary = pair_for(path)
     named = binary.suffix.lower()[1:]
     interleave = named if named in INTERLEAVES else str(labels.envi_fields.get("interleave", "bsq"))

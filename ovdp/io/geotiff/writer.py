@@ -19,14 +19,14 @@ from ovdp.io.georeference import Georeference
 from ovdp.io.geotiff.reader import open_image
 from ovdp.io.side_files import remove_side_files
 from ovdp.io.source import Labels
-from ovdp.io.strips import Rows, strips
+from ovdp.io.strips import RowSource, strips
 from ovdp.io.versions import PROBLEM_KEY
 from ovdp.io.wavelengths import UNIT_NAMES
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def write_geotiff(path: Path, stored: Rows, labels: Labels) -> None:
+def write_geotiff(path: Path, stored: RowSource, labels: Labels) -> None:
     with new_geotiff(path, stored.shape, stored.dtype, labels) as dataset:
         for rows, values in strips(stored):
             dataset.write(values.transpose(2, 0, 1), window=((rows.start, rows.stop), (0, stored.shape[1])))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ovdp.errors import InputError
 from ovdp.io.containers import Container, Entry
-from ovdp.io.graphs.draft import Draft, check_size, matrix_draft
+from ovdp.io.graphs.draft import Draft, matrix_draft, require_graph_size
 from ovdp.io.graphs.places import latitude_column
 from ovdp.io.graphs.variables import (
     WEIGHT_NAMES,
@@ -24,7 +24,7 @@ from ovdp.io.tables.numbers import are_whole
 def draft_from_arrays(container: Container, record: Record) -> Draft:
     entry = choose_variable(container, record)
     if is_square(entry) and entry.leaf not in words.POSITIONS:
-        check_size(record.name, entry.shape[0], 0 if entry.kind == "sparse" else entry.size // 100)
+        require_graph_size(record.name, entry.shape[0], 0 if entry.kind == "sparse" else entry.size // 100)
         draft = matrix_draft(container.load(entry.name), record.name)
         draft.distances = entry.leaf in words.DISTANCE
     elif entry.leaf in words.LATITUDE and longitudes_beside(container, entry):
@@ -54,7 +54,7 @@ def _side_by_side(container: Container, *vectors: Entry) -> np.ndarray:
 
 
 def _from_narrow(container: Container, entry: Entry, record: Record) -> Draft:
-    check_size(record.name, 0, max(entry.shape))
+    require_graph_size(record.name, 0, max(entry.shape))
     if targets := targets_beside(container, entry):
         rows = _side_by_side(container, entry, targets)
     else:
@@ -91,7 +91,7 @@ def _all_nodes(container: Container, edges: Entry, joined: np.ndarray) -> np.nda
             count = other.size // min(other.shape)
             first = int(joined[0] > 0 and (joined[-1] == count or "MATLAB" in container.format))
             if joined[-1] < first + count:
-                check_size(container.path.name, count, 0)
+                require_graph_size(container.path.name, count, 0)
                 return np.arange(first, first + count)
     return joined
 

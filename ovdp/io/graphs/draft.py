@@ -33,7 +33,7 @@ class Draft:
         return f"the edge from node {source} to node {target}"
 
 
-def check_size(name: str, nodes: int, edges: int) -> None:
+def require_graph_size(name: str, nodes: int, edges: int) -> None:
     if nodes > MAX_NODES or edges > MAX_EDGES:
         raise InputError(
             f"{name} has {nodes:,} nodes and {edges:,} edges; the limits are {MAX_NODES:,} and "
@@ -45,7 +45,7 @@ def check_size(name: str, nodes: int, edges: int) -> None:
 def matrix_draft(matrix: Any, name: str) -> Draft:
     """Entry (i, j) of a square matrix, dense or sparse, is the edge from i to j."""
     nodes = matrix.shape[0]
-    check_size(name, nodes, matrix.nnz if issparse(matrix) else int(np.count_nonzero(matrix)))
+    require_graph_size(name, nodes, matrix.nnz if issparse(matrix) else int(np.count_nonzero(matrix)))
     if issparse(matrix):
         entries = coo_array(matrix)
         ends, values = np.array(entries.coords, np.int64), entries.data

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ovdp.errors import InputError
-from ovdp.io.graphs.draft import Draft, check_size, matrix_draft
+from ovdp.io.graphs.draft import Draft, matrix_draft, require_graph_size
 from ovdp.io.record import Record
 from ovdp.io.tables.text import read_text
 
@@ -34,7 +34,7 @@ def draft_from_matrix_market(path: Path, record: Record) -> Draft:
         raise InputError(f"{path.name} is {nodes:,} x {columns:,}, but the matrix of a graph must be square.")
     symmetric = banner[3].lower() == "symmetric"
     promised = int(size[3] or (nodes * (nodes + 1) // 2 if symmetric else nodes * nodes))
-    check_size(path.name, nodes, promised)
+    require_graph_size(path.name, nodes, promised)
     width = 1 if not size[3] else 2 if banner[2].lower() == "pattern" else 3
     entries = _entries(text[size.end() :], promised, width, path.name)
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ovdp.errors import AmbiguousInputError, InputError
-from ovdp.io.graphs.draft import Draft, check_size
+from ovdp.io.graphs.draft import Draft, require_graph_size
 from ovdp.io.neighbours import DEFAULT_NEIGHBOURS, distance_weights, neighbour_graph
 from ovdp.io.record import Record, plural
 
@@ -42,7 +42,7 @@ def build_weights(draft: Draft, record: Record) -> csr_array:
 def _from_coordinates(draft: Draft, record: Record) -> csr_array:
     assert draft.coordinates is not None
     neighbours = _neighbours(draft, record)
-    check_size(record.name, draft.nodes, draft.nodes * neighbours)
+    require_graph_size(record.name, draft.nodes, draft.nodes * neighbours)
     # A k-d tree takes quadratic time over points that coincide.
     mixed = draft.coordinates @ np.array([1, 1j, np.pi + np.e * 1j])[: draft.coordinates.shape[1]]
     together = np.unique(mixed, return_counts=True)[1].max()
@@ -64,7 +64,7 @@ def _neighbours(draft: Draft, record: Record) -> int:
 
 
 def _from_edges(draft: Draft, ends: np.ndarray, record: Record) -> csr_array:
-    check_size(record.name, draft.nodes, ends.shape[1])
+    require_graph_size(record.name, draft.nodes, ends.shape[1])
     meaning = "ignore"
     if draft.values is not None:
         guess = "distances" if draft.distances else "weights"

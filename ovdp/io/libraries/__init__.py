@@ -18,7 +18,7 @@ from ovdp.io.envi import is_envi, read_envi_library
 from ovdp.io.libraries.arrays import library_from_arrays
 from ovdp.io.libraries.axis import settle_unit
 from ovdp.io.libraries.band_files import band_file, lend_wavelengths
-from ovdp.io.libraries.fitting import fit_bands, join_on_one_axis
+from ovdp.io.libraries.fitting import join_on_cube_bands, join_on_one_axis
 from ovdp.io.libraries.headings import with_headings
 from ovdp.io.libraries.tabular import library_from_table
 from ovdp.io.libraries.units import match_each_other, match_units
@@ -55,7 +55,7 @@ def read_library(paths: Sequence[Path], options: Options | None = None, cube: Cu
         record.name = f"the library of {len(parts)} files"
 
     libraries = match_each_other(_select(lend_wavelengths(list(parts.values()), record), record), record)
-    library = fit_bands(libraries, cube, record) if cube else join_on_one_axis(libraries, record)
+    library = join_on_cube_bands(libraries, cube, record) if cube else join_on_one_axis(libraries, record)
     spectra = match_units(library.spectra, cube, record)
     reading = record.reading(*dict.fromkeys(files))
     return replace(library, spectra=spectra, names=_distinct(library.names), reading=reading)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ovdp.errors import AmbiguousInputError, InputError
 from ovdp.io.containers import Container, Entry
-from ovdp.io.contents import Cube, Library
+from ovdp.io.contents import Cube, Library, spectrum_names
 from ovdp.io.libraries.axis import (
     band_counts,
     counts_bands,
@@ -154,4 +154,4 @@ def _names(container: Container, entry: Entry, count: int) -> tuple[str, ...]:
                 and len(names := container.text(other.name)) == held
             ):
                 return tuple(name for name, size in zip(names, sizes, strict=True) for _ in range(size))
-    return tuple(f"spectrum {number}" for number in range(1, count + 1))
+    return spectrum_names([""] * count)

@@ -13,7 +13,7 @@ _SAME_WITHIN = 2e-4  # relative: what rounding to float32 or to four digits leav
 _GAP = 4  # a step this many times its neighbours' is a stretch that was cut out
 
 
-def fit_bands(libraries: list[Library], cube: Cube, record: Record) -> Library:
+def join_on_cube_bands(libraries: list[Library], cube: Cube, record: Record) -> Library:
     spectra = np.hstack([_on_cube_bands(library, cube, record) for library in libraries])
     lacking = np.isnan(spectra).any(axis=1)
     spectra[lacking] = np.nan

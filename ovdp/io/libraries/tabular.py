@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ovdp.errors import InputError
-from ovdp.io.contents import Cube, Library
+from ovdp.io.contents import Cube, Library, spectrum_names
 from ovdp.io.libraries.axis import counts_bands, looks_like_wavelengths, spectra_in_rows, stated_unit
 from ovdp.io.record import Record, listed
 from ovdp.io.tables import words
@@ -150,7 +150,7 @@ def _from_columns(table: Table, axis: int | None, record: Record) -> Library:
         name, file = " ".join(title[1].split()) if title else "", Path(table.file)
         names = [file.stem if not name or (file.suffix and name.endswith(file.suffix)) else name]
     if axis is None:
-        return Library(spectra, _numbered(names))
+        return Library(spectra, spectrum_names(names))
 
     wavelengths = table.numbers([axis])[:, 0]
     if (unusable := ~np.isfinite(wavelengths)).any():
@@ -165,7 +165,7 @@ def _from_columns(table: Table, axis: int | None, record: Record) -> Library:
         record.note(f"Took {table.names[axis]} for the wavelengths; --library-wavelengths none undoes that.")
     about_axis = [line for line in table.preamble.split("\n") if line in words.WAVELENGTH]
     unit = stated_unit(table.names[axis], *about_axis[::-1])
-    return _unstacked(Library(spectra, _numbered(names), wavelengths, unit), table)
+    return _unstacked(Library(spectra, spectrum_names(names), wavelengths, unit), table)
 
 
 def _unstacked(library: Library, table: Table) -> Library:
@@ -181,7 +181,7 @@ def _unstacked(library: Library, table: Table) -> Library:
         if distinct and len(names) * len(wavelengths) <= 1.5 * len(band):
             spectra = np.full((len(wavelengths), len(names)), np.nan)
             spectra[band, numbered(labels)] = library.spectra[:, 0]
-            return Library(spectra, _numbered(names), wavelengths, library.wavelength_unit)
+            return Library(spectra, spectrum_names(names), wavelengths, library.wavelength_unit)
     return library
 
 
@@ -207,8 +207,4 @@ def _from_rows(table: Table, across: tuple[list[int], np.ndarray, int] | None, r
         record.decide("library-header", "Row of column names", "yes", ("yes", "no"))
     spectra = table.numbers(columns, slice(first, None))[keep].T
     unit = stated_unit(table.names[columns[0]], table.cells[0, 0] if first else table.names[0])
-    return Library(spectra, _numbered([names[at] for at in keep]), wavelengths, unit)
-
-
-def _numbered(names: list[str]) -> tuple[str, ...]:
-    return tuple(name or f"spectrum {number}" for number, name in enumerate(names, 1))
+    return Library(spectra, spectrum_names([names[at] for at in keep]), wavelengths, unit)

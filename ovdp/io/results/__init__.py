@@ -22,7 +22,7 @@ from ovdp.io.results.arrays import RESULT_ARRAYS, write_arrays
 from ovdp.io.results.problem import read_problem
 from ovdp.io.results.rasters import fits_envi, for_differences, lost_of, result_labels, to_stored
 from ovdp.io.results.tables import write_nodes, write_pixels
-from ovdp.io.strips import Rows, mapped
+from ovdp.io.strips import RowSource, mapped
 from ovdp.io.versions import PROBLEM_KEY, check_version
 
 __all__ = [
@@ -107,7 +107,7 @@ def what_is_lost(path: Path, like: Cube | Graph | None) -> str:
 
 def write_result(
     path: str | PathLike[str],
-    arrays: Mapping[str, Rows],
+    arrays: Mapping[str, RowSource],
     *,
     like: Cube | Graph | None,
     names: Sequence[str] | None = None,

@@ -15,7 +15,7 @@ from ovdp.io.contents import Graph
 from ovdp.io.envi.map_info import as_text, to_fields
 from ovdp.io.georeference import Georeference, epsg_of
 from ovdp.io.source import Labels
-from ovdp.io.strips import LazyArray, Rows, strips
+from ovdp.io.strips import LazyArray, RowSource, strips
 from ovdp.io.versions import FORMAT_VERSION, VERSION_KEY
 from ovdp.memory import format_bytes
 
@@ -25,7 +25,7 @@ _MATLAB_BYTES = 2**31
 
 
 def write_arrays(
-    path: Path, arrays: Mapping[str, Rows], about: Labels | Graph | None, times: Sequence[str] = ()
+    path: Path, arrays: Mapping[str, RowSource], about: Labels | Graph | None, times: Sequence[str] = ()
 ) -> None:
     facts = _of_graph(about, times) if isinstance(about, Graph) else _of_cube(about) if about else {}
     contents = {**arrays, **{key: value for key, value in facts.items() if value is not None}}

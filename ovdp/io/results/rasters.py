@@ -13,13 +13,13 @@ from ovdp.io.envi.map_info import as_text, from_fields, to_fields
 from ovdp.io.georeference import Georeference, same_projection
 from ovdp.io.geotiff.writer import place_in_geotiff
 from ovdp.io.source import Labels
-from ovdp.io.strips import Rows, strips
+from ovdp.io.strips import RowSource, strips
 
 #: The fields of an ENVI header that still hold for abundances.
 _SPATIAL_FIELDS = ("x start", "y start", "pixel size")
 
 
-def result_labels(like: Cube, estimate: Rows, names: Sequence[str] | None) -> Labels:
+def result_labels(like: Cube, estimate: RowSource, names: Sequence[str] | None) -> Labels:
     labels, gaps = labels_for(like), sum(np.isnan(values).sum(axis=(0, 1)) for _, values in strips(estimate))
     if names is None and estimate.shape[2] == like.values.shape[2]:
         labels = replace(labels)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ovdp.io.contents import Cube, Library, Reading
 from ovdp.io.samples.catalogue import Size, find_sample, random_generator, read_asset
+from ovdp.models.noise import spread
 
 #: In the farmland's library, but not in its scene.
 _ABSENT_MATERIALS = (
@@ -51,15 +52,10 @@ def load_mixture(name: str, size: Sequence[int] | None = None, seed: int = 0) ->
     return _mix(name, sample.checked_size(size), seed, Reading(notes=(sample.description, sample.credit)))
 
 
-def _spread(count: int, available: int) -> np.ndarray:
-    """`count` band indices that cover the whole spectrum evenly."""
-    return ((np.arange(count) + 0.5) * available / count).astype(int)
-
-
 def _indian_pines(shape: Size, reading: Reading) -> Cube:
     rows, columns, bands = shape
     asset = read_asset("indian_pines")
-    kept = _spread(bands, len(asset["wavelengths"]))
+    kept = spread(len(asset["wavelengths"]), bands)
     counts = asset["counts"][kept].transpose(1, 2, 0).astype(float)
     # Radiance falls a hundredfold along the spectrum, and a few roofs are far brighter than the fields.
     low, high = np.percentile(counts, [0.1, 99.9], axis=(0, 1))
@@ -80,7 +76,7 @@ def _mix(scene: str, shape: Size, seed: int, reading: Reading) -> Mixture:
         abundances[:, :, index] = cover[:rows, :columns]
 
     asset = read_asset("materials")
-    kept = _spread(bands, len(asset["wavelengths"]))
+    kept = spread(len(asset["wavelengths"]), bands)
     spectra = asset["spectra"][kept][:, [list(asset["names"]).index(name) for name in names]]
     library = Library(spectra.astype(float), names, asset["wavelengths"][kept], "nm", reading)
     cube = Cube(abundances @ library.spectra.T, library.wavelengths, "nm", reading=reading)

@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 Maps = dict[str, np.ndarray]
-Point = tuple[float, float]
+_Place = tuple[float, float]
 
 _SUBPIXELS = 4
 
@@ -22,7 +22,7 @@ class _Canvas:
         self._image = Image.new("L", (side * _SUBPIXELS,) * 2)
         self._pen = ImageDraw.Draw(self._image)
 
-    def _place(self, points: Sequence[Point]) -> list[float]:
+    def _place(self, points: Sequence[_Place]) -> list[float]:
         turned = (np.array(points) - 0.5) @ self._rotation + 0.5
         return (turned * self._image.width).ravel().tolist()
 
@@ -33,7 +33,7 @@ class _Canvas:
     def disc(self, material: str, x: float, y: float, radius: float) -> None:
         self._pen.circle(self._place([(x, y)]), radius * self._image.width, self._materials.index(material))
 
-    def path(self, material: str, points: Sequence[Point], width: float) -> None:
+    def path(self, material: str, points: Sequence[_Place], width: float) -> None:
         pixels = max(1, round(width * self._image.width))
         self._pen.line(self._place(points), self._materials.index(material), pixels, joint="curve")
 
@@ -54,7 +54,7 @@ def _blend(maps: Maps, material: str, into: str, share: np.ndarray) -> None:
     maps[into] = maps[into] + moved
 
 
-def _bend(height: float, swing: float, random: np.random.Generator) -> list[Point]:
+def _bend(height: float, swing: float, random: np.random.Generator) -> list[_Place]:
     """A winding line from the left edge to the right."""
     x = np.linspace(-0.3, 1.3, 80)
     return list(zip(x, height + swing * np.sin(5 * x + random.uniform(0, 2 * np.pi)), strict=True))

@@ -63,10 +63,10 @@ def place_on_graph(values: np.ndarray, readings: Readings, graph: Graph, record:
             f"{listed(labels[~known].tolist(), 5)}.{shifted}"
         )
     rows, steps = np.nonzero(known[:, None] & ~np.isnan(values))
-    return gather(values[rows, steps], found[rows], steps, (nodes, values.shape[1]), record)
+    return tabulated(values[rows, steps], found[rows], steps, (nodes, values.shape[1]), record)
 
 
-def gather(
+def tabulated(
     values: np.ndarray, nodes: np.ndarray, steps: np.ndarray, shape: tuple[int, int], record: Record
 ) -> np.ndarray:
     """(nodes, steps) with each value in its place, and the mean where several share one."""

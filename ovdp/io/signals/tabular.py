@@ -15,7 +15,7 @@ from ovdp.io.signals.across import readings_across
 from ovdp.io.signals.columns import is_plain_value, value_columns
 from ovdp.io.signals.mask import apply_mask, could_be_mask
 from ovdp.io.signals.missing import blank_marks, blank_missing, numbers_of
-from ovdp.io.signals.readings import Readings, gather, node_index
+from ovdp.io.signals.readings import Readings, node_index, tabulated
 from ovdp.io.signals.rows import select_rows
 from ovdp.io.tables import words
 from ovdp.io.tables.delimited import text_array
@@ -66,7 +66,7 @@ def readings_from_table(table: Table, graph: Graph | None, record: Record) -> Re
     row, column = np.nonzero(~np.isnan(values))
     shape = (count(nodes), max(len(rows.times), 1) * len(columns))
     step = rows.steps[row] * len(columns) + column
-    values = gather(values[row, column], nodes[rows.kept][row], step, shape, record)
+    values = tabulated(values[row, column], nodes[rows.kept][row], step, shape, record)
     return Readings(
         values, name, labels and list(dict.fromkeys(labels)), rows.times if len(columns) == 1 else steps
     )

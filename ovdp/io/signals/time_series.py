@@ -9,7 +9,7 @@ import numpy as np
 from ovdp.errors import InputError
 from ovdp.io.containers import Container, Entry
 from ovdp.io.record import Record
-from ovdp.io.signals.readings import gather
+from ovdp.io.signals.readings import tabulated
 from ovdp.io.tables import words
 from ovdp.io.tables.netcdf import time_names
 from ovdp.io.tables.times import has_date
@@ -72,7 +72,7 @@ def by_station_and_time(
     values, timed = container.load(entry.name).astype(float).ravel(), np.isfinite(moments) & (stations >= 0)
     times, steps = np.unique(moments[timed], return_inverse=True)
     read = ~np.isnan(values[timed])
-    table = gather(values[timed][read], stations[timed][read], steps[read], (count, len(times)), record)
+    table = tabulated(values[timed][read], stations[timed][read], steps[read], (count, len(times)), record)
     return table, time_names(container, clock, times)
 
 

@@ -15,8 +15,8 @@ def numbered(keys: Iterable[Hashable]) -> np.ndarray:
     return np.array([seen.setdefault(key, len(seen)) for key in keys], np.int64)
 
 
-def groups(table: Table, columns: Sequence[int], within: np.ndarray | None = None) -> np.ndarray:
-    grouping = np.zeros(len(table), np.int64) if within is None else within
+def groups(table: Table, columns: Sequence[int]) -> np.ndarray:
+    grouping = np.zeros(len(table), np.int64)
     for column in columns:
         grouping = crossed(grouping, numbered(table.labels(column)))
     return grouping

@@ -14,7 +14,7 @@ from ovdp.core.iteration.solver import solve
 from ovdp.core.problem import Problem, working_precision
 from ovdp.errors import InputError
 from ovdp.models.application import Application
-from ovdp.models.data import Data, numbered
+from ovdp.models.data import Data, distinct_names
 from ovdp.models.model import Model, ModelList, Named
 
 _TRIAL_ITERATIONS = 200
@@ -25,7 +25,7 @@ class StatedProblem(Data):
     def __init__(self, problem: Problem) -> None:
         super().__init__()
         self.problem, self.dtype = problem, problem.dtype
-        names = numbered("x", [x.name for x in problem.variables])
+        names = distinct_names("x", [x.name for x in problem.variables])
         self.shapes = {name: x.shape for name, x in zip(names, problem.variables, strict=True)}
 
     @cached_property

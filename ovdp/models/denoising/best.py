@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from ovdp.models.denoising.paper import SSTV
 from ovdp.models.denoising.subspace import Subspace
-from ovdp.models.denoising.weighted import Weighted
+from ovdp.models.denoising.weighted import WeightedTV
 from ovdp.models.model import Choice
 
 if TYPE_CHECKING:
@@ -44,9 +44,11 @@ def choose(data: NoisyCube) -> Choice:
     noise = _noise_in_words(data.findings)
     if bands < _FEWEST_BANDS_FOR_A_SUBSPACE:
         few = "One band has" if bands == 1 else f"{bands} bands have"
-        return Choice(Weighted, f"{few} no smaller subspace, so all is kept. {noise}")
+        return Choice(WeightedTV, f"{few} no smaller subspace, so all is kept. {noise}")
     if rank > 2 * bands / 3:
-        return Choice(Weighted, f"The scene fills {rank} of its {bands} dimensions, so all are kept. {noise}")
+        return Choice(
+            WeightedTV, f"The scene fills {rank} of its {bands} dimensions, so all are kept. {noise}"
+        )
     return Choice(
         Subspace, f"{rank} components of the {bands} bands hold all that stands out from the noise. {noise}"
     )

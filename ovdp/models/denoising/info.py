@@ -50,18 +50,12 @@ class MixedNoise(Simulation):
         return [*super().phrases(), f"{self.outliers:.0%} outliers", *stripes]
 
 
-def _load_class() -> Any:
-    from ovdp.models.denoising.application import Denoising
-
-    return Denoising
-
-
 DENOISING = ApplicationInfo(
     "denoise",
     "Denoising",
     "remove Gaussian noise, outliers and stripes from a cube",
     reads=("cube",),
-    load_class=_load_class,
+    class_name="ovdp.models.denoising.application.Denoising",
     examples=[
         "scene.hdr --out clean.hdr",
         "scene.mat --crop 0:100,0:100 --epsilon 12 --eta 4000 --out clean.npz",

@@ -11,7 +11,7 @@ MODELS = ModelList(
             "paper.SSTV",
             "htv.HTV",
             "subspace.Subspace",
-            "weighted.Weighted",
+            "weighted.WeightedTV",
         ],
     ),
     best=choose,

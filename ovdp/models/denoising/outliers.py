@@ -150,7 +150,7 @@ def confirmed(suspects: np.ndarray, errors: np.ndarray) -> tuple[np.ndarray, ...
     return tuple(index[chosen] for index in places)
 
 
-def sample_of(mask: np.ndarray) -> np.ndarray:
+def sampled_values(mask: np.ndarray) -> np.ndarray:
     """Flat indices of values in the mask, drawn at random so that they fall on every band and column."""
     draws = round(_SAMPLED_VALUES / max(mask.mean(), 1e-9))
     if draws >= mask.size:

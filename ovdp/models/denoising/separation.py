@@ -20,7 +20,7 @@ from ovdp.models.denoising.factors import (
     sampled_pixels,
     second_moments,
 )
-from ovdp.models.denoising.outliers import OutlierRates, confirmed, dead_lines, local_errors, sample_of
+from ovdp.models.denoising.outliers import OutlierRates, confirmed, dead_lines, local_errors, sampled_values
 from ovdp.models.denoising.stripes import ColumnMeans
 
 #: From this many bands on, the rest of a spectrum predicts a value well without the pixel's neighbours.
@@ -129,7 +129,7 @@ class _Rounds:
             low, self.mean, high = np.quantile(filled[some].astype(np.float64), [0.15, 0.5, 0.85], axis=0)
             self.spread = np.where(high > low, high - low, np.ptp(filled, axis=(0, 1)))
             self.spread[self.spread == 0] = 1
-            self.sample = sample_of(present)
+            self.sample = sampled_values(present)
             self.rates = OutlierRates.none_yet(cube.ravel()[self.sample], cube.shape[2])
         filled -= self.mean.astype(cube.dtype)
         filled /= self.spread.astype(cube.dtype)

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Weighted(ComponentModel):
+class WeightedTV(ComponentModel):
     name = "weighted"
     title = "Weighted full-band TV, for few bands"
     explanation = """Each band's noise, the outliers, dead lines and stripes are found first. $t_p$ is the

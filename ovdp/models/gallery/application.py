@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 import numpy as np
 from numpy.typing import DTypeLike
 
@@ -14,7 +12,8 @@ from ovdp.models.gallery.base import GalleryModel
 from ovdp.models.gallery.data import Measurements, Noise
 from ovdp.models.gallery.models import MODELS, PROBLEMS, gallery_model
 from ovdp.models.gallery.statement import parse_statement
-from ovdp.models.options import Value, options_of
+from ovdp.models.model import with_options
+from ovdp.models.options import Value
 
 _NO_DATA = "No term compares anything with the data, so the result does not depend on them."
 
@@ -40,7 +39,7 @@ class GalleryProblem(Application):
         dtype: DTypeLike | None = None,
         **options: Value,
     ) -> None:
-        self.stated = stated = _with_options(gallery_model(model), options)
+        self.stated = stated = with_options(gallery_model(model), options)
         self.terms = parse_statement(stated.terms, stated.vocabulary)
         _require_fit(stated, observed, sample)
         #: The level of the simulated noise; None where that is off.
@@ -53,13 +52,6 @@ class GalleryProblem(Application):
         super().__init__(data, model, options)
         self.built = stated.built(data)
         self.dual_names = tuple(f"term {place + 1}" for place in self.built.dual_terms)
-
-
-def _with_options(model: type[GalleryModel], given: Mapping[str, Value]) -> GalleryModel:
-    offered = options_of(model)
-    if unknown := [name for name in given if name not in offered]:
-        raise InputError(f"The model {model.name} has no option {unknown[0]}. It has: {', '.join(offered)}.")
-    return model(**{name: offered[name].checked(x) for name, x in given.items()})  # type: ignore[arg-type]
 
 
 def _require_fit(model: GalleryModel, original: np.ndarray, sample: str) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from abc import abstractmethod
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -52,9 +51,11 @@ class GalleryModel(Model):
     def textbook(cls) -> str:
         return str(options_of(cls)["terms"].default)
 
-    @abstractmethod
     def measure(self, original: np.ndarray, noise: Noise) -> Measurements:
-        """The data of the problem, from a picture or its sample."""
+        """The data of the problem, from a picture or its sample. By default the picture with noise."""
+        from ovdp.models.gallery.data import Measurements
+
+        return Measurements.of_picture(original, noise.added_to(original), noise)
 
     def built(self, data: Measurements) -> Built:
         return data.once(_built, self)

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from ovdp.models.data import Data
 from ovdp.models.model import Named
+from ovdp.models.values import decibels
 
 
 @dataclass(frozen=True)
@@ -84,4 +85,4 @@ class Measurements(Data):
             return None
         with np.errstate(all="ignore"):
             errors = (estimate - self.truth)[~np.isnan(self.truth)]
-            return float(-10 * np.log10(max(np.mean(errors**2), 1e-30)))
+            return decibels(np.mean(errors**2))

@@ -30,18 +30,12 @@ class Degradation(Simulation):
         return super().phrases() if self.sigma else []
 
 
-def _load_class() -> Any:
-    from ovdp.models.gallery.application import GalleryProblem
-
-    return GalleryProblem
-
-
 GALLERY = ApplicationInfo(
     "gallery",
     "Gallery",
     "solve a textbook problem, or one that was changed on the Gallery page",
     reads=("picture",),
-    load_class=_load_class,
+    class_name="ovdp.models.gallery.application.GalleryProblem",
     examples=[
         "sample:head --model tomography --design ovdp2 --design auto --reference auto",
         "photo.jpg --model tv --terms 'v1; l1(u - b); 0.8 groups(D u)' --out clean.npz",

@@ -20,7 +20,7 @@ from ovdp.models.graph.estimate import default_radius, estimate_sigma
 from ovdp.models.model import Named
 from ovdp.models.noise import spread
 from ovdp.models.options import Value
-from ovdp.models.values import decibels, matching_truth, range_of, real_array
+from ovdp.models.values import decibels, matching_truth, on_unit_sphere, range_of, real_array
 
 _BYTES_FOR_EACH_EDGE = 120
 _STEPS_FOR_NOISE = 12
@@ -110,11 +110,7 @@ class SampledSignal(Data):
         if np.isnan(points).any() or not np.ptp(points, axis=0).any():
             return None
         if geographic:
-            longitude, latitude = np.radians(points[:, :2]).T
-            radius = np.cos(latitude)
-            points = np.column_stack(
-                [radius * np.cos(longitude), radius * np.sin(longitude), np.sin(latitude)]
-            )
+            points = on_unit_sphere(points)
         points -= points.mean(axis=0)
         return points / (2 * np.linalg.norm(points, axis=1).max() or 1.0)
 

@@ -42,18 +42,12 @@ class NoisySamples(Simulation):
         return [*super().phrases(), f"{self.sampling_rate:.0%} sampled"]
 
 
-def _load_class() -> Any:
-    from ovdp.models.graph.application import GraphRecovery
-
-    return GraphRecovery
-
-
 GRAPH_RECOVERY = ApplicationInfo(
     "graph",
     "Graph recovery",
     "recover a signal on a graph from noisy samples",
     reads=("graph", "signal"),
-    load_class=_load_class,
+    class_name="ovdp.models.graph.application.GraphRecovery",
     examples=[
         "edges.csv --signal readings.csv --out filled.csv",
         "stations.csv --signal stations.csv --column temperature --out filled.csv",

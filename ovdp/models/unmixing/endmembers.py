@@ -4,10 +4,9 @@ import numpy as np
 
 from ovdp.errors import InputError
 from ovdp.models.noise import spread
-from ovdp.models.unmixing.estimate import model_pixels
+from ovdp.models.unmixing.estimate import SAMPLED_PIXELS, model_pixels
 
 _CANDIDATES = 100_000
-_SAMPLED_PIXELS = 4000
 _CHUNK = 4096
 _STARTS = 4
 #: Real scenes vary in dozens of faint ways. Components are counted until this share of the signal is left.
@@ -35,7 +34,8 @@ def extract_endmembers(
             f"Cannot extract {count} endmembers from {len(positions)} pixels of {len(bands)} bands. "
             f"Ask for 1 to {most}."
         )
-    sample = measured_at(positions[spread(len(positions), _SAMPLED_PIXELS)])
+    sampled = positions[spread(len(positions), SAMPLED_PIXELS)]
+    sample = measured_at(sampled)
     if len(sample) == 1:
         return np.asarray(cube_values[positions[0, 0], positions[0, 1]], dtype=float)[:, None], positions
     mean = np.ma.masked_invalid(sample).mean(axis=0).filled(0)
@@ -45,7 +45,7 @@ def extract_endmembers(
         centred = measured_at(places) - mean
         return mean + model.filled(np.nan_to_num(centred), np.isnan(centred))
 
-    sample = spectra_at(positions[spread(len(positions), _SAMPLED_PIXELS)])
+    sample = spectra_at(sampled)
     powers, axes = np.linalg.eigh((sample - mean).T @ (sample - mean))
     powers, axes = powers[::-1], axes[:, ::-1]
     rank = model.rank

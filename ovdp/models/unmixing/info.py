@@ -22,18 +22,12 @@ class GaussianNoise(Simulation):
         }
 
 
-def _load_class() -> Any:
-    from ovdp.models.unmixing.application import Unmixing
-
-    return Unmixing
-
-
 UNMIXING = ApplicationInfo(
     "unmix",
     "Unmixing",
     "find the abundances of materials in a cube",
     reads=("cube", "library"),
-    load_class=_load_class,
+    class_name="ovdp.models.unmixing.application.Unmixing",
     examples=[
         "scene.hdr --library minerals.sli --out abundances.tif",
         "scene.hdr --endmembers 4 --out abundances.hdr",

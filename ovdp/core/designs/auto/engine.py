@@ -35,8 +35,7 @@ class AutoEngine(GeneralEngine):
         self._system: NormalEquations | None = None
         self._exact: ExactIteration | None = None
         super().__init__(problem, steps, start)
-        self._coupled = [j for j in range(len(self.dual)) if j not in steps.folded_rows]
-        self._arrays = [*self.primal, *(self.dual[j] for j in self._coupled)]
+        self._arrays = [*self.primal, *(self.dual[j] for j in self.coupled_rows)]
         size, self._iterations, self._exact_products = sum(array.size for array in self._arrays), 0, 0
         self._stride_end = size // _VALUES_PER_DELAY if size * (MEMORY + 1) <= _MOST_KEPT else math.inf
         self._next_stage = max(LEAST_WAIT, size // _VALUES_PER_WAIT)
@@ -52,7 +51,9 @@ class AutoEngine(GeneralEngine):
 
     def moved(self) -> None:
         if self._extrapolation:
-            self._extrapolation.restart([*self.primal_steps, *(self.dual_steps[j] for j in self._coupled)])
+            self._extrapolation.restart(
+                [*self.primal_steps, *(self.dual_steps[j] for j in self.coupled_rows)]
+            )
             self._stride = int(min(max(_STRIDE_SHARE * self._iterations, _STRIDES[0]), _STRIDES[1]))
             self._stride_end = self._iterations + self._stride
 
@@ -83,9 +84,9 @@ class AutoEngine(GeneralEngine):
     def _approach_exact_metric(self) -> None:
         """In three stages, each put off until the run has cost more than it will."""
         if self._reading is None:
-            self._next_stage = self._reading = reading_cost(self.problem, self._coupled)
+            self._next_stage = self._reading = reading_cost(self.problem, self.coupled_rows)
         elif self._system is None:
-            self._system = NormalEquations(self.problem, self._coupled, INTERVAL)
+            self._system = NormalEquations(self.problem, self.coupled_rows, INTERVAL)
             self._system.products += self._reading
             self._next_stage = _PATIENCE * self._system.iteration_cost / 2
         else:

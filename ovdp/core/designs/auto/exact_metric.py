@@ -19,6 +19,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from ovdp.core.designs.auto.normal_equations import NormalEquations
+from ovdp.core.flat import flattened
 from ovdp.core.folding import folded_cuts
 from ovdp.core.functions.base import Function, Step
 from ovdp.core.problem import Arrays, Problem
@@ -58,8 +59,8 @@ class ExactIteration:
         ends = accumulate((array.size for array in self._arrays), initial=0)
         self._places = [slice(*pair) for pair in pairwise(ends)]
         pairs = zip([*steps[0], *(steps[1][j] for j in rows)], self._arrays, strict=True)
-        self._first = self._steps = _joined([np.broadcast_to(step, array.shape) for step, array in pairs])
-        self._z = _joined(self._arrays)
+        self._first = self._steps = flattened([np.broadcast_to(step, array.shape) for step, array in pairs])
+        self._z = flattened(self._arrays)
         self._s = -system.skew_product(self._z)
         #: Each has a row for z and one for s.
         self._mark = np.stack([self._z, self._s])
@@ -124,10 +125,6 @@ class ExactIteration:
 def _is_free(function: Function) -> bool:
     """Whether each element's step may change by its own factor."""
     return function.separable or function.has_exact_skewed_prox
-
-
-def _joined(arrays: Arrays) -> np.ndarray:
-    return np.concatenate([array.ravel() for array in arrays], dtype=np.float64)
 
 
 def _as_taken(function: Function | None, steps: np.ndarray) -> Step:

@@ -26,24 +26,20 @@ _DENSE = 0.2
 _SHIFTS = (1e-14, 1e-11, 1e-8, 1e-4)
 
 
-def _size(shape: Sequence[int]) -> int:
-    return math.prod(shape)
-
-
 def reading_cost(problem: Problem, rows: Sequence[int]) -> float:
     """The products that it takes to learn the entries of L; infinite if they are too many to hold."""
     entries, products = 0.0, 0
-    if sum(map(_size, problem.primal_shapes + problem.dual_shapes)) > _MOST_ENTRIES / 16:
+    if sum(map(math.prod, problem.primal_shapes + problem.dual_shapes)) > _MOST_ENTRIES / 16:
         return math.inf
     for block in (block for j in rows for block in problem.blocks[j] if block):
-        counts, columns = block.entry_bounds(0.0), _size(block.input_shape)
-        most = columns * _size(block.output_shape)
+        counts, columns = block.entry_bounds(0.0), math.prod(block.input_shape)
+        most = columns * math.prod(block.output_shape)
         entries += min(counts.forward(np.ones(block.input_shape)).sum(), most) if counts else most
         products += 1 if counts else columns
         # A part may be far larger than the whole, as a Fourier transform is that is sampled thinly.
         for part in block.all_parts()[1:]:
             counts = part.entry_bounds(0.0)
-            whole = _size(part.input_shape) * _size(part.output_shape)
+            whole = math.prod(part.input_shape) * math.prod(part.output_shape)
             if (
                 min(counts.forward(np.ones(part.input_shape)).sum() if counts else whole, whole)
                 > _MOST_ENTRIES
@@ -56,7 +52,7 @@ def _multiplications(block: Operator, entries: int) -> float:
     """Of one product. An operator that stores no matrix is taken to be as fast as an FFT."""
     if any(isinstance(part, Matrix) and part.is_explicit for part in block.all_parts()):
         return entries
-    length = _size(block.input_shape) + _size(block.output_shape)
+    length = math.prod(block.input_shape) + math.prod(block.output_shape)
     return min(entries, length * math.log2(length))
 
 
@@ -89,7 +85,7 @@ def _explicit(problem: Problem, rows: Sequence[int]) -> tuple[sparse.csr_array, 
     multiplications = 0.0
     for matrices, j in zip(table, rows, strict=True):
         for block, shape in zip(problem.blocks[j], problem.primal_shapes, strict=True):
-            empty = _size(problem.dual_shapes[j]), _size(shape)
+            empty = math.prod(problem.dual_shapes[j]), math.prod(shape)
             matrices.append(block.matrix() if block else sparse.csr_array(empty))
             multiplications += _multiplications(block, matrices[-1].nnz) if block else 0
     matrix = sparse.csr_array(sparse.block_array(table), dtype=np.float64, copy=True)
@@ -98,7 +94,7 @@ def _explicit(problem: Problem, rows: Sequence[int]) -> tuple[sparse.csr_array, 
 
 
 def _fastest_form(matrix: sparse.csr_array) -> Any:
-    return matrix.toarray() if matrix.nnz > _DENSE * _size(matrix.shape) else matrix
+    return matrix.toarray() if matrix.nnz > _DENSE * math.prod(matrix.shape) else matrix
 
 
 class NormalEquations:

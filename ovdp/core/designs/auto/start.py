@@ -25,21 +25,21 @@ from ovdp.core.problem import Problem
 USUAL_BALANCE = 3.0
 
 
-class Start(NamedTuple):
+class FirstGuess(NamedTuple):
     #: For each primal variable, a number or an array.
     origin: list[Step]
     balance: dict[Block, float]
     products: int
 
 
-def find_start(scaling: Scaling) -> Start:
+def find_start(scaling: Scaling) -> FirstGuess:
     problem = scaling.problem
     origin, fits = _origin(problem, scaling.folded)
     moved = any(np.any(x) for x in origin)
     misfits = [
         _misfit_norm(problem, j, origin if moved else None, unit) for j, unit in enumerate(scaling.dual_units)
     ]
-    return Start(origin, _first_balance(scaling, misfits), fits + moved)
+    return FirstGuess(origin, _first_balance(scaling, misfits), fits + moved)
 
 
 def _misfit(function: Function | None, argument: np.ndarray) -> np.ndarray | None:

@@ -15,7 +15,7 @@ import numpy as np
 from ovdp.core.designs.auto.dual_reset import DualReset
 from ovdp.core.designs.auto.engine import AutoEngine
 from ovdp.core.designs.auto.scaling import RELAXATION, Block, Scaling
-from ovdp.core.designs.auto.start import USUAL_BALANCE, Start, slope
+from ovdp.core.designs.auto.start import USUAL_BALANCE, FirstGuess, slope
 from ovdp.core.iteration.engine import Engine, fill
 from ovdp.core.norms import norm
 
@@ -96,7 +96,7 @@ def _within(factor: float, limit: float) -> float:
 class Tuner:
     """Moves the balances of one run, from the iterates alone. They stay put while the dual is being reset."""
 
-    def __init__(self, scaling: Scaling, start: Start, engine: Engine) -> None:
+    def __init__(self, scaling: Scaling, start: FirstGuess, engine: Engine) -> None:
         self.scaling, self.engine, self._origin = scaling, engine, start.origin
         self._is_cold = not any(array.any() for array in engine.own_primal() + engine.own_dual())
         self.blocks = {

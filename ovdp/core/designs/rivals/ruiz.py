@@ -1,6 +1,5 @@
 """Ruiz's equilibration."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
@@ -11,6 +10,7 @@ from scipy import sparse
 from ovdp.core.checks import Shape, require_count
 from ovdp.core.designs.asp import inverse_sums
 from ovdp.core.designs.base import Design, RunSetup
+from ovdp.core.flat import unflattened
 from ovdp.core.functions.base import Step
 from ovdp.core.operators.base import require_few_entries
 from ovdp.core.operators.matrix import Matrix
@@ -81,5 +81,4 @@ def _whole_matrix(problem: Problem) -> sparse.coo_array:
 
 
 def _steps(inverses: np.ndarray, shapes: Sequence[Shape]) -> list[Step]:
-    parts = np.split(inverses, np.cumsum([math.prod(shape) for shape in shapes])[:-1])
-    return [inverse_sums(part.reshape(shape)) for part, shape in zip(parts, shapes, strict=True)]
+    return list(map(inverse_sums, unflattened(inverses, shapes)))

@@ -1,17 +1,9 @@
 """Total generalised variation of second order: the model of Bredies, Kunisch and Pock."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from ovdp.models.gallery.base import GalleryModel, terms_option
 from ovdp.models.gallery.vocabulary import image_vocabulary
-
-if TYPE_CHECKING:
-    import numpy as np
-
-    from ovdp.models.gallery.data import Measurements, Noise
 
 
 @dataclass(frozen=True)
@@ -30,8 +22,3 @@ TV."""
     sample, sigma = "ramps", 0.05
 
     terms: str = terms_option("v1; squares(u - b); 0.05 groups(D u - w); 0.1 groups(E w)")
-
-    def measure(self, original: np.ndarray, noise: Noise) -> Measurements:
-        from ovdp.models.gallery.data import Measurements
-
-        return Measurements.of_picture(original, noise.added_to(original), noise)

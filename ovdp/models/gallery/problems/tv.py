@@ -1,17 +1,9 @@
 """Total-variation denoising: the model of Rudin, Osher and Fatemi."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from ovdp.models.gallery.base import GalleryModel, terms_option
 from ovdp.models.gallery.vocabulary import image_vocabulary
-
-if TYPE_CHECKING:
-    import numpy as np
-
-    from ovdp.models.gallery.data import Measurements, Noise
 
 
 @dataclass(frozen=True)
@@ -29,8 +21,3 @@ up the gradient's length at every pixel: it prefers flat regions, yet allows sha
     sample, sigma = "shapes", 0.1
 
     terms: str = terms_option("v1; squares(u - b); 0.1 groups(D u)")
-
-    def measure(self, original: np.ndarray, noise: Noise) -> Measurements:
-        from ovdp.models.gallery.data import Measurements
-
-        return Measurements.of_picture(original, noise.added_to(original), noise)
