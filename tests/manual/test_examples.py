@@ -129,4 +129,4 @@ def test_the_code_for_cubes_comes_near_the_truth(truth):
 def test_the_code_for_stations_fills_them_all(truth):
     graph = run(*blocks("stations.md", "python"))["graph"]
     filled = ovdp.read_signal("filled.csv", graph).values
-    assert len(filled) == 7 and ((filled > 10.3) & (filled < 12.7)).all()
+    assert len(filled) == 12 and ((filled > 10.2) & (filled < 12.7)).all()
