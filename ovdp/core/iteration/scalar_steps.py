@@ -34,7 +34,10 @@ def guessed_norm(problem: Problem) -> float:
 
 
 class ScalarStepEngine(GeneralEngine):
-    """A subclass's `iterate` may change τ and σ. `steps` shows them as they stand after `advance`."""
+    """A subclass's `iterate` may change τ and σ. `steps` shows them as they stand after `advance`.
+
+    It may keep what follows from its iterate, so nothing else may write to that.
+    """
 
     sets_own_steps = True
 
@@ -103,9 +106,6 @@ class KeptProductsEngine(ScalarStepEngine):
     def blank(self) -> Iterate:
         primal, dual = self.problem.primal_shapes, self.problem.dual_shapes
         return Iterate(self.zeros(primal), self.zeros(dual), self.zeros(dual), self.zeros(primal))
-
-    def moved(self) -> None:
-        self._stale = True
 
     def iterate(self, cancelled: Cancelled) -> None:
         if self._stale:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ovdp.core.designs.base import Design
-from ovdp.core.iteration.engine import Cancelled, Engine, fill
+from ovdp.core.iteration.engine import Cancelled, Engine
 from ovdp.core.iteration.scalar_steps import ScalarStepEngine, scalar_steps, whole_norm_bound
 from ovdp.core.kernels.vectors import extrapolate
 from ovdp.core.problem import Arrays, Problem
@@ -57,9 +57,6 @@ class _AcceleratedEngine(ScalarStepEngine):
         self._gamma, self._delta = _moduli(problem)
         #: The extrapolated y, where only the dual is strongly convex.
         self._dual_ahead = [] if self._gamma else [y.copy() for y in self.dual]
-
-    def moved(self) -> None:
-        fill(self._dual_ahead, self.dual)
 
     def iterate(self, cancelled: Cancelled) -> None:
         if self._gamma:

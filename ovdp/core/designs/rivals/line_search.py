@@ -106,10 +106,6 @@ class _AffineSearchEngine(_SearchEngine):
         self._centre = [(-(1 + curvature) * g.conjugate_prox(np.zeros(shape), 1.0)).astype(problem.dtype)]
         self._pull, self._last_pull = self.zeros(problem.primal_shapes), self.zeros(problem.primal_shapes)
 
-    def moved(self) -> None:
-        super().moved()
-        self._count = 0
-
     def _find_pull(self, rows: list[np.ndarray]) -> None:
         self._pull, self._last_pull = self._last_pull, self._pull
         self.add(self.new.dual, rows, -1.0, self._centre)
