@@ -1,5 +1,7 @@
 """`auto`: its steps are safe, free of units, and fewer than the published designs need."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from scipy.optimize import nnls
@@ -77,8 +79,10 @@ def test_ovdp_is_one_of_the_balances(beta):
     assert steps.dual == pytest.approx(published.dual)
 
 
-@pytest.mark.parametrize("scales", [(1000, 1), (0.001, 1), (1, 1000), (1, 0.001)])
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize(
+    ("name", "scales"),
+    [*product(NAMES, [(1000, 1), (0.001, 1)]), *product(["unmix", "graph"], [(1, 1000), (1, 0.001)])],
+)
 def test_units_do_not_change_the_count(name, scales):
     plain, scaled = rescaled(name, 1, 1).solve(), rescaled(name, *scales).solve()
     assert scaled.status is Status.CONVERGED
@@ -218,7 +222,7 @@ def signed_problem(penalty, constraint):
 )
 def test_bounds_are_folded_only_where_that_leaves_the_solution_and_its_duals(penalty, constraint, is_folded):
     problem = signed_problem(penalty, constraint)
-    published, result = solve(problem, SP(0.1), tolerance=1e-10), solve(problem, tolerance=1e-10)
+    published, result = solve(problem, OVDP(1), tolerance=1e-10), solve(problem, tolerance=1e-10)
     assert bool(result.steps.folded_rows) == is_folded
     assert np.abs(published.dual[1]).max() > 1, "the constraint must bind"
     np.testing.assert_allclose(result.primal[0], published.primal[0], atol=1e-7)

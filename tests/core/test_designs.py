@@ -3,8 +3,24 @@ import pytest
 from scipy.linalg import block_diag
 
 from benchmarks.paper_problems import denoising_problem, unmixing_problem
-from ovdp import ASP, OVDP, PDP, SP, InputError, Problem, Steps, Variable, condition, l1, paper_designs, solve
-from ovdp.core.designs.catalogue import PLAIN_DESIGNS, parse_design
+from ovdp import (
+    ASP,
+    OVDP,
+    PDP,
+    SP,
+    InputError,
+    LineSearch,
+    PockChambolle,
+    Problem,
+    Ruiz,
+    Steps,
+    Variable,
+    condition,
+    l1,
+    paper_designs,
+    solve,
+)
+from ovdp.core.designs.catalogue import PLAIN_DESIGNS, RIVALS, parse_design
 from tests.cases import NAMES, reference_case
 from tests.core.explicit import block_problem, diagonal, difference_matrix, flat, random_blocks, stretch
 
@@ -138,7 +154,8 @@ def test_the_paper_has_twelve_settings():
 
 def test_a_name_gives_its_design_back():
     unusual = [SP(1 / 3), OVDP(0.123456789), PDP(2e-7, 0.05, "fista", blockwise=False)]
-    designs = {*paper_designs(), *paper_designs("fista"), *PLAIN_DESIGNS.values(), *unusual}
+    unusual += [LineSearch(0.125), PockChambolle(2), Ruiz(3)]
+    designs = {*paper_designs(), *paper_designs("fista"), *PLAIN_DESIGNS.values(), *RIVALS.values(), *unusual}
     assert all(parse_design(f" {design.name.upper()} ") == design for design in designs)
     assert len({design.label for design in designs}) == len(designs)
 
@@ -156,6 +173,10 @@ def test_a_name_gives_its_design_back():
         ("ovdp:2.1", "between 0 and 2"),
         ("ovdp:nan", "between 0 and 2"),
         ("asp:newton", "'best' or 'fista'"),
+        ("asp:alpha=3", "between 0 and 2"),
+        ("linesearch:0", "positive"),
+        ("ruiz:0", "at least 1"),
+        ("pdlp:1", "adaptive"),
     ],
 )
 def test_bad_designs_are_refused(name, message):

@@ -1,6 +1,7 @@
 """Each linear word against what NumPy, SciPy or PyLops does to an array."""
 
 import math
+from functools import cache
 
 import numpy as np
 import pylops
@@ -141,6 +142,7 @@ def held(array, is_complex):
     return np.stack([array.real, array.imag], axis=-1) if is_complex else array.real
 
 
+@cache
 def block_and_matrices(name, is_complex):
     """The real operator, its matrix, and the complex matrix, both from the word's twin on arrays."""
     word, twin = WORDS[name]

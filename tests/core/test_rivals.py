@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import ovdp
-from ovdp import InputError, NotApplicableError, Point, Problem, Variable, condition, l1, solve, squared_error
+from ovdp import NotApplicableError, Point, Problem, Variable, condition, l1, solve, squared_error
 from ovdp.core.designs.catalogue import PLAIN_DESIGNS, RIVALS, parse_design
 from ovdp.core.iteration.solver import Solver
 
@@ -212,21 +212,5 @@ def test_a_constraint_that_never_binds_does_no_harm(name):
     np.testing.assert_allclose(solve(problem, name, iterations=3000, tolerance=0)[x], [1, 2], 1e-2)
 
 
-def test_names_give_their_designs_back_and_none_is_the_papers():
-    for design in (*RIVALS.values(), ovdp.LineSearch(0.125), ovdp.PockChambolle(2), ovdp.Ruiz(3)):
-        assert parse_design(design.name) == design
-        assert not design.published and design.name not in PLAIN_DESIGNS
-
-
-@pytest.mark.parametrize(
-    ("name", "message"),
-    [
-        ("asp:alpha=3", "between 0 and 2"),
-        ("linesearch:0", "positive"),
-        ("ruiz:0", "at least 1"),
-        ("pdlp:1", "adaptive"),
-    ],
-)
-def test_a_bad_name_is_refused(name, message):
-    with pytest.raises(InputError, match=message):
-        parse_design(name)
+def test_none_is_the_papers():
+    assert not any(design.published or name in PLAIN_DESIGNS for name, design in RIVALS.items())

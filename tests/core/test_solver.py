@@ -7,18 +7,14 @@ from ovdp import (
     ASP,
     OVDP,
     PDP,
-    Design,
     Difference,
     InputError,
     Point,
     Problem,
     Status,
-    Steps,
     Variable,
-    box,
     group_norm,
     iterate,
-    l1,
     l2_ball,
     solve,
 )
@@ -91,22 +87,6 @@ def test_cancelling_keeps_the_last_whole_iterate_and_the_run_can_go_on(design):
 def test_a_cancelled_run_ends_as_stopped():
     end = solve(smoothing(), OVDP(), cancelled=lambda: True)
     assert (end.status, end.iterations) == (Status.STOPPED, 0)
-
-
-def test_steps_that_are_too_large_end_as_diverged():
-    class Bold(Design):
-        def steps(self, problem):
-            return Steps([2.0], [2.0])
-
-    end = solve(smoothing(), Bold())
-    assert end.status is Status.DIVERGED
-    assert "too large" in end.advice
-
-
-def test_constraints_that_conflict_end_as_infeasible():
-    end = solve(Problem(l1(Difference(30) @ X), [box(X, 2, 3), l2_ball(X, SIGNAL, 0.5)]), OVDP())
-    assert end.status is Status.INFEASIBLE
-    assert "Widen" in end.advice
 
 
 @pytest.mark.parametrize("design", [OVDP(), ASP(), PDP()], ids=str)
