@@ -3,13 +3,17 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint clean
+.PHONY: run test test-slow lint clean
 
 run: $(VENV)/.has-run
 	$(BIN)/python -m ovdp app $(ARGS)
 
-test: $(VENV)/.has-test
-	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadgroup --no-loadscope-reorder $(ARGS)
+# Between them, these two run every test once.
+test: MARKS := not slow
+test-slow: MARKS := slow
+test test-slow: $(VENV)/.has-test
+	$(BIN)/python -m pytest -m "$(MARKS)" \
+		--numprocesses=auto --maxprocesses=4 --dist=loadgroup --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .

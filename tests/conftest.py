@@ -43,7 +43,10 @@ def pytest_runtest_makereport(item):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """One process takes all that need Chromium, so that it starts once."""
+    """Browser tests are slow unless they say otherwise. Those that share a server share a process too."""
     for item in items:
-        group = "browser" if "browser" in item.fixturenames else item.nodeid.partition("::")[0]
+        is_quick = item.get_closest_marker("quick") is not None
+        if item.path.parent.name == "browser" and not is_quick:
+            item.add_marker(pytest.mark.slow)
+        group = "browser" if is_quick or "browser" in item.fixturenames else item.nodeid.partition("::")[0]
         item.add_marker(pytest.mark.xdist_group(group))

@@ -147,6 +147,7 @@ def test_memory_is_level_after_a_hundred_races(server):
     assert np.median(readings[-10:]) - np.min(readings[10:30]) < 40 * MB
 
 
+@pytest.mark.quick
 def test_the_server_keeps_to_loopback(server):
     with WireTab(server, "Graph_recovery", f"nodes=100&{BRIEF}") as tab:
         tab.race()
@@ -156,6 +157,7 @@ def test_the_server_keeps_to_loopback(server):
     assert all(ipaddress.ip_address(address).is_loopback for address in addresses)
 
 
+@pytest.mark.quick
 def test_a_path_opens_for_the_user_at_the_server_but_not_through_a_proxy(server, tmp_path):
     np.save(tmp_path / "private.npy", np.random.default_rng(0).random((9, 8, 7)))
     query = f"source=files&cube-path={tmp_path / 'private.npy'}"

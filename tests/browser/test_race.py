@@ -90,6 +90,7 @@ def test_zoom_and_hidden_curves_survive_updates(open_page):
     assert curves(page).evaluate(f"plot => {hidden}") == ["OVDP3"]
 
 
+@pytest.mark.quick
 def test_a_finished_race_can_be_replayed_examined_continued_and_saved(open_page, tmp_path):
     page = open_page(f"Graph_recovery?nodes=300&tolerance=0&{BRIEF}")
     run(page)

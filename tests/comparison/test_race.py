@@ -166,7 +166,7 @@ def test_a_used_up_budget_stops_that_design_alone(graph):
     assert [standing.status for standing in snapshot.standings] == ["stopped", "converged"]
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", [pytest.param("denoise", marks=pytest.mark.slow), "unmix", "graph"])
 @pytest.mark.parametrize("design", ["auto", "pdp:0.1:fista"])
 def test_a_stopped_race_goes_on_to_the_same_end(name, design):
     application = reference_case(name)[0]

@@ -13,6 +13,8 @@ import pytest
 import ovdp
 from ovdp import Status
 
+pytestmark = pytest.mark.slow
+
 KINDS = ("least squares", "lasso", "deviations", "pursuit", "program", "projection", "ball", "variation")
 DISGUISES = ("shift", "columns", "rows", "bounds", "all")
 

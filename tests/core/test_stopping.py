@@ -62,6 +62,7 @@ def test_the_default_run_converges_to_the_optimal_value(name):
     assert solution.objective == pytest.approx(data["optimal_value"], rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", ["auto", "ovdp1"])
 @pytest.mark.parametrize("name", ["denoise", "unmix"])
 def test_float32_stops_where_float64_does(name, design):

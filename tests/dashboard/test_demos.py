@@ -20,6 +20,7 @@ def crossings(run):
     return {s.design.name: s.first_under or np.inf for s in run.snapshot.standings}
 
 
+@pytest.mark.slow
 def test_pdp_needs_a_fraction_of_sps_iterations(show):
     title = "Fewest iterations is not fastest"
     counts = crossings(show(DENOISING, title, tau="")) | crossings(
@@ -44,6 +45,7 @@ def test_absent_materials_vanish(show):
     assert means[~present].sum() < 0.1 * means.sum()
 
 
+@pytest.mark.slow
 def test_no_design_meets_the_papers_radius(show):
     snapshot = show(UNMIXING, "A radius too small").snapshot
     gap = snapshot.parameters["smallest_feasible_epsilon"] - snapshot.parameters["epsilon"]
@@ -53,6 +55,7 @@ def test_no_design_meets_the_papers_radius(show):
         assert standing.history.latest("violation") > 0.9 * gap > 0
 
 
+@pytest.mark.slow
 def test_sp_is_only_as_good_as_its_gamma(show):
     counts = crossings(show(GRAPH_RECOVERY, "SP is only as good as its γ"))
     ovdp2 = counts.pop("ovdp2")
@@ -73,12 +76,14 @@ def test_the_design_that_changes_least_is_the_farthest_off(show):
     assert round(np.log10(at_100(sp, "rmse") / at_100(ovdp2, "rmse"))) == 1
 
 
+@pytest.mark.slow
 def test_units_turn_the_winner_into_the_loser(show):
     in_degrees = crossings(show(GRAPH_RECOVERY, "Units pick the winner"))
     scaled = crossings(show(GRAPH_RECOVERY, "Units pick the winner", scale="on"))
     assert min(in_degrees, key=in_degrees.get) == max(scaled, key=scaled.get) == "ovdp3"
 
 
+@pytest.mark.slow
 def test_the_papers_experiment_has_its_twelve_settings_and_its_rule(show):
     snapshot = show(
         GRAPH_RECOVERY, "The paper's experiment", nodes="200", iterations="1500", products="3000"
@@ -90,6 +95,7 @@ def test_the_papers_experiment_has_its_twelve_settings_and_its_rule(show):
     assert all(standing.iterations == standing.first_under for standing in arrived)
 
 
+@pytest.mark.slow
 def test_every_ovdp_arrives_on_the_default_unmixing_sample(race):
     settings = {"designs": "ovdp1,ovdp2,ovdp3", "gamma": "", "tau": "", "to-threshold": "on"}
     assert max(crossings(race(UNMIXING, settings)).values()) < UNMIXING.limits.iterations

@@ -11,6 +11,8 @@ from ovdp.dashboard.lecture import Link, setup_of
 from ovdp.dashboard.topics import GALLERY
 from ovdp.jobs import prepare
 
+pytestmark = pytest.mark.slow
+
 OVDPS = ("ovdp1", "ovdp2", "ovdp3")
 
 

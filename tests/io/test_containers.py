@@ -151,3 +151,13 @@ def test_a_failed_download_is_named(tmp_path, content, cause):
     (tmp_path / "a.mat").write_bytes(content)
     with pytest.raises(InputError, match=cause):
         open_container(tmp_path / "a.mat")
+
+
+@pytest.mark.parametrize("layout", ["csr", "csc"])
+def test_a_sparse_matrix_in_anndatas_layout(tmp_path, layout):
+    stored = WEIGHTS.asformat(layout)
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        group = file.create_group("obsp/connectivities")
+        group.attrs.update({"encoding-type": f"{layout}_matrix", "shape": WEIGHTS.shape})
+        group.update(data=stored.data, indices=stored.indices, indptr=stored.indptr)
+    assert_array_equal(open_container(tmp_path / "a.h5").load("connectivities").toarray(), WEIGHTS.toarray())

@@ -58,6 +58,7 @@ def objectives(result):
     return [run.summary["objective"] for run in result.experiments[0].runs]
 
 
+@pytest.mark.slow
 def test_the_counts_are_the_same_on_a_cluster_that_loses_a_worker(cluster, tmp_path, monkeypatch):
     here = Sweep(PLAN, "").run()
     monkeypatch.setenv("OVDP_CACHE", str(tmp_path / "unshared"))

@@ -19,6 +19,7 @@ def both(ovdp, line, tile):
     return np.load("whole.npz"), np.load("tiled.npz"), outcome.json
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", models("denoise"))
 def test_denoising_loses_nothing_and_has_no_seam(ovdp, town, model):
     whole, tiled, _ = both(ovdp, f"denoise town.npy --model {model} --tolerance 1e-3", 24)
@@ -28,6 +29,7 @@ def test_denoising_loses_nothing_and_has_no_seam(ovdp, town, model):
     assert not np.ptp(tiled["stripes"], axis=0).any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", models("unmix"))
 def test_unmixing_loses_nothing_and_has_no_seam(ovdp, farm, model):
     whole, tiled, _ = both(ovdp, f"unmix farm.npy --library spectra.npy --model {model}", 24)

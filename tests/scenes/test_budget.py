@@ -12,6 +12,7 @@ from ovdp.scenes import budget
 MODELS = [(name, model.name) for name in ("denoise", "unmix") for model in APPLICATIONS[name].models.models]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "model"), MODELS)
 def test_no_model_takes_more_than_is_planned_for_it(name, model):
     mixture = load_mixture("farmland", (96, 96, 96), 0)

@@ -102,6 +102,15 @@ def test_an_undeclared_fill_is_no_data_in_every_tile(ovdp, town, fill):
         assert_array_equal(result.read_masks(1) == 0, (cube == fill).all(axis=2))
 
 
+def test_an_undeclared_fill_is_found_where_it_fills_whole_blocks_alone(ovdp, town, monkeypatch):
+    monkeypatch.setattr("ovdp.scenes.scan._BYTES_FOR_EACH_VALUE", 10**9)
+    cube = np.load("town.npy")
+    cube[:16, :16] = -9999
+    np.save("in.npy", cube)
+    ovdp(f"denoise in.npy {QUICK} --tile 32 --out r.npy")
+    assert_array_equal(np.isnan(np.load("r.npy")), cube == -9999)
+
+
 def test_zeros_inside_a_scene_are_data_at_a_tiles_corner_too(ovdp, town):
     cube = np.load("town.npy")
     cube[20, 20] = 0

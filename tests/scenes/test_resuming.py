@@ -88,6 +88,7 @@ def test_the_tiles_of_another_problem_are_not_taken(ovdp, town, monkeypatch, cha
     assert ovdp(f"{LINE} --out r.npy --json", *words).json["tiling"]["resumed"] == 0
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="It signals a group of processes.")
 @pytest.mark.parametrize("ending", ["Ctrl-C", "kill"])
 def test_a_run_on_two_processes_goes_on_after_its_end(ovdp, expected, ending):
@@ -130,6 +131,7 @@ def test_a_run_on_two_processes_goes_on_after_its_end(ovdp, expected, ending):
     assert_allclose(np.load("r.npy"), expected, atol=1e-5)
 
 
+@pytest.mark.slow
 def test_a_named_scheduler_gives_the_same_result_and_outlives_a_worker(ovdp, expected, monkeypatch, tmp_path):
     place = {
         "host": "127.0.0.1",

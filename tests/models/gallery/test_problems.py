@@ -147,3 +147,10 @@ def test_the_manuals_edits_make_sense():
     assert len(edits) == 5
     for title, terms in edits:
         assert stated(named[title], f"v1; {terms}").application.solve().status == "converged"
+
+
+@pytest.mark.parametrize("name", ["tv", "tgv", "transport"])
+def test_a_run_starts_from_an_earlier_estimate(name):
+    application = stated(name).application
+    earlier = application.solve(iterations=20)
+    np.testing.assert_array_equal(application.solve(start=earlier, iterations=0).estimate, earlier.estimate)

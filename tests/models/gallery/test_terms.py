@@ -107,6 +107,7 @@ def test_a_problem_without_its_data_is_warned_of():
     assert "does not depend on them" in stated("tv", "v1; l1(D u)").warnings[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["inpainting", "mri", "lasso", "transport"])
 def test_whatever_the_lists_offer_is_stated_or_refused_by_its_term(name):
     words, outcomes = PROBLEMS[name].vocabulary, set()

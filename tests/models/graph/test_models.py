@@ -145,6 +145,7 @@ def test_the_published_designs_reach_the_same_signal(model, design):
     np.testing.assert_allclose(found, application.solve(tolerance=1e-6).estimate, atol=0.05)
 
 
+@pytest.mark.slow
 def test_best_matches_the_baselines_on_temperatures():
     errors = []
     for seed in range(3):
@@ -159,6 +160,7 @@ def test_best_matches_the_baselines_on_temperatures():
     assert ours < 1.05 * min(theirs)
 
 
+@pytest.mark.slow
 def test_best_keeps_the_jumps_of_a_piecewise_constant_signal():
     case = signals.at_random(*signals.terraces(0), 0, 0.5, 0.05)
     solution = solved(case)

@@ -69,6 +69,7 @@ def test_the_minimum_is_that_of_the_formula_on_the_whole_spectra(model):
     np.testing.assert_allclose(found, expected / expected.sum(axis=1, keepdims=True), atol=1e-3)
 
 
+@pytest.mark.slow
 def test_without_smoothing_the_brightness_of_a_pixel_changes_nothing():
     scene = scene_of(snr=60)
     light = np.random.default_rng(0).uniform(0.3, 2, (32, 32, 1))
