@@ -60,7 +60,8 @@ def _described(name: str) -> Iterator[str]:
     yield f"### `{name}`"
     arguments = listed(thing, "Args")
     # A class that lists no argument is received or subclassed, unless it is a design that takes none.
-    if arguments or (issubclass(thing, ovdp.Design) and not inspect.isabstract(thing)):
+    is_design = isinstance(thing, type) and issubclass(thing, ovdp.Design) and not inspect.isabstract(thing)
+    if arguments or is_design or inspect.isfunction(thing):
         signature = _signature(name, thing, arguments)
         yield fenced("python", textwrap.fill(signature, 100, subsequent_indent=" " * (len(name) + 1)))
     *text, example = _paragraphs(thing)
