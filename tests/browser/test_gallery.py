@@ -137,7 +137,10 @@ def test_the_tutorials_script_races_with_its_own_design(context, tmp_path):
         page.goto(f"{server.url}/Gallery?{FEW}")
         wait_for(page, "ready")
         unfold(page, "Its blocks and steps")
-        expect(steps_row(page, "ShortPrimal")).to_contain_text("0.04")
+        usual = 1 / (
+            1 + 8**0.5 * np.cos(np.pi / 48)
+        )  # OVDP2's, by the norms of the sampling and the gradient
+        expect(steps_row(page, "ShortPrimal")).to_contain_text(f"{usual / 5:.3g}")
         run(page)
         expect(part(page, "details").locator("tr", has_text="ShortPrimal").first).to_be_visible()
         expect(tile(page, "ShortPrimal").locator("img")).to_be_visible()
@@ -145,4 +148,4 @@ def test_the_tutorials_script_races_with_its_own_design(context, tmp_path):
 
         script.write_text(code.replace("step / 5", "step / 8"), encoding="utf-8")
         button(page, "Run").click()
-        expect(steps_row(page, "ShortPrimal")).to_contain_text("0.025")
+        expect(steps_row(page, "ShortPrimal")).to_contain_text(f"{usual / 8:.3g}")
