@@ -40,6 +40,7 @@ def test_the_installed_numba_has_every_part():
     assert phases.sharing_threads(4) == 4
 
 
+@pytest.mark.slow
 def test_unmixing_finds_the_abundances_without_any_of_them(tmp_path):
     random = np.random.default_rng(0)
     library, abundances = random.random((3, 20)), random.dirichlet(np.ones(3), (6, 5))

@@ -52,6 +52,7 @@ def assert_inpainted(names, results, norm):
         assert np.median(abs(result[names["x"]] - truth)) < 0.02
 
 
+@pytest.mark.slow
 def test_a_problem_of_your_own_is_solved_by_every_design():
     names = run("\n".join(blocks("own-problem.md", "python")))
     comparison = names["comparison"]
