@@ -4,7 +4,7 @@ import cvxpy as cp
 import numpy as np
 import pytest
 
-from ovdp import Variable, box, group_norm, l1, l1_ball, l2_ball, non_negative, squared_error, zero
+from ovdp import Variable, box, group_norm, l1, l1_ball, l2_ball, linear, non_negative, squared_error, zero
 
 SHAPE = (3, 4)
 X = Variable(SHAPE)
@@ -70,6 +70,7 @@ CASES = {
         lambda z: (cp.sum(cp.maximum(-z, cp.multiply(CENTRE, z))), []),
     ),
     "non-negative": (non_negative(X), lambda z: (0, [z >= 0]), lambda z: (0, [z <= 0])),
+    "linear": (linear(X, CENTRE.reshape(SHAPE)), lambda z: (CENTRE @ z, []), lambda z: (0, [z == CENTRE])),
     "zero": (zero(X), lambda z: (0, [z == 0]), lambda z: (0, [])),
 }
 
