@@ -31,7 +31,8 @@ class Runner:
         """A race of one design, whose result goes to `destinations`."""
         application = self.experiment.application
         race = Race(application, [design], self.limits, reference=self.reference, start=self.start)
-        with progress(design.label, quiet=self.quiet) as report:
+        # Only the first design, which has the destinations, is worth announcing at once.
+        with progress(design.label, quiet=self.quiet, delay=0.0 if destinations else 1.0) as report:
             report(*_how_it_goes(race.snapshot()))
             snapshot = race.run(self.interrupted, lambda now: report(*_how_it_goes(now)))
         if destinations and destinations.wants_result and snapshot.standings[0].status in _WITH_RESULT:

@@ -41,7 +41,8 @@ def solve(arguments: argparse.Namespace) -> int:
     application = experiment.application
     start, of_start = read_start(start_file, application) if start_file else (None, [])
     reference, of_reference = read_reference(reference_file, application) if reference_file else (None, [])
-    command = command_line(job, named, limits, reference=arguments.reference, start=arguments.start)
+    line = command_line(job, named, limits, reference=arguments.reference, start=arguments.start)
+    command = for_this_system(line)
     warnings = (*experiment.warnings, *of_start, *of_reference, *destinations.warnings)
 
     with interruption() as interrupted, inputs.running():
@@ -74,7 +75,10 @@ def solve(arguments: argparse.Namespace) -> int:
 
 def _introduce(experiment: Experiment, warnings: Sequence[str], quiet: bool) -> None:
     if not quiet:
-        say(experiment.inputs.summary, *experiment.notes)
+        say(experiment.inputs.summary)
+        if experiment.job.simulation and (phrases := experiment.job.simulation.phrases()):
+            say(f"This is taken as the truth, and the data are simulated from it: {', '.join(phrases)}.")
+        say(*experiment.notes)
         if experiment.job.model is None and experiment.application.models.best:
             say("This is the paper's model. --model best chooses one from the data, and often does better.")
     say(*(f"warning: {warning}" for warning in warnings))
@@ -91,7 +95,7 @@ def _print_json(
         "notes": experiment.notes,
         "warnings": warnings,
         "written": list(map(str, written)),
-        "command": for_this_system(command),
+        "command": command,
     }
     print_json({"format": JSON_FORMAT, **model, **summary_json(snapshot), **about})
 

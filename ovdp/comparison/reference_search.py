@@ -162,7 +162,7 @@ class ReferenceSearch:
         if 0 < effort.tolerance < residual < 1:
             shares.append((math.log(residual) / math.log(effort.tolerance)) ** 3)
         self.progress = min(max(shares), 1.0)
-        self.note = f"{effort.design.label} is making the reference: {solver.iterations:,} iterations so far."
+        self.note = f"{effort.design.label} is making the reference, at iteration {solver.iterations:,}."
 
     def _drift(self, solver: Solver) -> tuple[int, float]:
         """An iteration in the first half of the run, and the RMSE from there to the present."""

@@ -99,7 +99,7 @@ class Inputs:
         edges = (
             plural(weights.nnz, "directed edge") if directed else plural(weights.nnz // 2, "undirected edge")
         )
-        name = "" if self.signal.name == "value" else f" ({self.signal.name})"
+        name = "" if self.signal.name in ("value", "signal") else f" ({self.signal.name})"
         return (
             f"A graph of {weights.shape[0]:,} nodes and {edges}, "
             f"with a signal{name} on {sampled:,} of them{times}."

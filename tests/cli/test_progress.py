@@ -21,3 +21,9 @@ def test_a_log_gets_lines_ever_more_rarely_down_to_one_a_minute(monkeypatch, cap
     assert capsys.readouterr().err.splitlines() == [
         f"Run (50%): {second}" for second in (0, 1, 3, 7, 15, 31, 63, 123, 183)
     ]
+
+
+def test_a_run_says_what_was_simulated_and_sets_up_aloud_only_once(ovdp):
+    said = ovdp("graph sample:sensor --size 50 --sigma 0.3 --design ovdp1 --design ovdp2 --iterations 2").err
+    assert "simulated from it: noise 0.3, 20% sampled." in said
+    assert said.count("setting up") == 1
