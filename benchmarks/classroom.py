@@ -56,7 +56,8 @@ async ({ changeAt, stopAt }) => {
   await until(() => seconds(started) > stopAt);
   if (!isIn("finished") && button("Stop")) {
     times.stop = await answer("Stop", () => isIn("stopped", "finished"));
-    await until(() => isIn("finished") || button("Continue")?.click() || !isIn("stopped"));
+    await until(() => isIn("finished") || button("Continue"));
+    if (isIn("stopped")) button("Continue").click();
   }
   await until(() => isIn("finished"));
   return { ...times, finished: seconds(started) };

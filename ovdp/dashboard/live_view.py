@@ -15,6 +15,7 @@ from ovdp.dashboard.page_state import PageState
 from ovdp.dashboard.pictures.renderer import Renderer
 from ovdp.dashboard.playback import PACE_SECONDS, Playback
 from ovdp.dashboard.prepared import RaceSetup
+from ovdp.dashboard.redraws import REDRAWS
 from ovdp.dashboard.settings import Settings
 from ovdp.dashboard.status import failures, left_out, race_status, status_line
 from ovdp.dashboard.tabs import open_tabs
@@ -23,12 +24,11 @@ from ovdp.dashboard.viewer import show_pictures
 from ovdp.dashboard.wording import data_text
 from ovdp.jobs import Experiment
 
-#: Seconds between redraws in each phase of a race. Drawing competes with the solvers, so a race goes from
-#: "running" to "working" once it is the computing that it waits for.
-_POLLS = {"running": 0.4, "working": 1.2}
-_SHORT_RACE_SECONDS = 2.0
+#: The seconds that may lie between redraws. They are few, because a change takes a run of the whole page.
+_INTERVALS = (0.4, 1.2, 2.4, 4.8)
 #: With many tabs open, each redraws more seldom, so that all together stay within this many a second.
-_MOST_REDRAWS = 16
+_MOST_REDRAWS = 15
+_SHORT_RACE_SECONDS = 2.0
 _AXES: dict[Axis, str] = {"iteration": "Iterations", "products": "Work", "seconds": "Seconds"}
 _ABOUT_AXES = (
     "**Work** counts products with the operator: two for an iteration, and more with an inner solver. "
@@ -37,25 +37,30 @@ _ABOUT_AXES = (
 
 
 def live_view(state: PageState, settings: Settings) -> None:
-    phase = _phase(state.playback)
-    seconds = max(_POLLS[phase], open_tabs() / _MOST_REDRAWS) if phase in _POLLS else None
-    st.fragment(_follow, run_every=seconds)(state, settings, phase)
+    interval, drawn_with = _interval(state.playback), settings.stored()
+
+    @st.fragment(run_every=interval)
+    def follow() -> None:
+        nonlocal drawn_with
+        asked, drawn_with = interval is None or settings.stored() != drawn_with, settings.stored()
+        with REDRAWS.turn(asked=asked):
+            state.update(interval)
+            if _interval(state.playback) != interval:
+                state.rerun_is_timed = not asked
+                st.rerun()
+            with st.container():
+                _status(state)
+            _curves_and_pictures(state, settings)
+
+    follow()
 
 
-def _phase(playback: Playback | None) -> str:
+def _interval(playback: Playback | None) -> float | None:
+    """Drawing competes with the solvers, so it slows down once it is the computing that a race waits for."""
     if playback is None or not playback.moving:
-        return "idle"
-    usual = _SHORT_RACE_SECONDS + PACE_SECONDS * playback.paced
-    return "running" if time.monotonic() - playback.began < usual else "working"
-
-
-def _follow(state: PageState, settings: Settings, phase: str) -> None:
-    state.update()
-    if _phase(state.playback) != phase:
-        st.rerun()
-    with st.container():
-        _status(state)
-    _curves_and_pictures(state, settings)
+        return None
+    late = time.monotonic() - playback.began > _SHORT_RACE_SECONDS + PACE_SECONDS * playback.paced
+    return next((s for s in _INTERVALS[late:] if s >= open_tabs() / _MOST_REDRAWS), _INTERVALS[-1])
 
 
 def _status(state: PageState) -> None:

@@ -31,6 +31,8 @@ class PageState:
         self.comparison: ModelComparison | None = None
         #: True from a press of Run until the script gets to it, however often it is interrupted.
         self.start_wanted = False
+        #: True if it is the race that wants the page's next run, and not the user.
+        self.rerun_is_timed = False
         self._tab, self._afresh = tab, False
         # A script that is interrupted goes on beside its successor until it next draws something.
         self._lock = threading.RLock()
@@ -82,12 +84,12 @@ class PageState:
         usable = last.usable()
         return last.solution(usable[0].design.name) if usable else None
 
-    def update(self) -> None:
+    def update(self, interval: float | None) -> None:
         # The script that holds the lock may be reading large files.
         if self._lock.acquire(blocking=False):
             try:
                 if self.playback:
-                    self.playback.update()
+                    self.playback.update(interval or 0.0)
             finally:
                 self._lock.release()
 

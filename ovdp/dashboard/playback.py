@@ -21,6 +21,8 @@ from ovdp.models.application import Solution
 PACE_SECONDS = 15.0
 #: The pace is geometric in the iteration plus this, so that the first few do not drag.
 _HEAD_START = 3
+#: About so many frames pass at that pace.
+_FRAMES_A_SECOND = 2.5
 #: Most races end this soon after Stop, and one redraw then shows their result.
 _WINDING_UP_SECONDS = 0.2
 _NO_RESULT = (FAILED, Status.DIVERGED)
@@ -69,7 +71,8 @@ class Playback:
         """Whether `update` may change what is on show."""
         return self._winding_up or not (self.ending or self.paused)
 
-    def update(self) -> None:
+    def update(self, interval: float = 0.0) -> None:
+        """`interval` is the seconds from one update to the next."""
         if not self.moving:
             return
         computing = self.race.computing
@@ -78,16 +81,15 @@ class Playback:
                 self.snapshot, self._winding_up = self.race.snapshot(), False
             return
         whole = self.race.snapshot()
-        self.snapshot = self._paced(whole) if self.paced else whole
+        self.snapshot = self._paced(whole, interval) if self.paced else whole
         self.at_newest, self._updated = self.snapshot is whole, time.monotonic()
+        self._floor = max(self._floor, self.snapshot.furthest.iterations)
         self._allowed = max(min(self._allowed, whole.furthest.iterations), self._floor)
-        if not self.paced:
-            self._allowed = max(self._allowed, whole.furthest.iterations)
         if self.at_newest and not computing:
             self.ending = "failed" if self.race.error else "finished" if self.race.made_at else "stopped"
             self.race.leave(self.number)
 
-    def _paced(self, whole: Snapshot) -> Snapshot:
+    def _paced(self, whole: Snapshot, interval: float) -> Snapshot:
         """It is cut at a frame, so that curves and pictures agree, and tabs can share them."""
         share = min((time.monotonic() - self._updated) / PACE_SECONDS, 2.0)
         growth = (1 + max(whole.limits.iterations, 1) / _HEAD_START) ** share
@@ -95,7 +97,9 @@ class Playback:
         furthest = whole.furthest
         if self._allowed >= furthest.iterations or not furthest.frames:
             return whole
-        reached = [frame.iteration for frame in furthest.frames if frame.iteration <= self._allowed]
+        # Tabs that redraw seldom skip frames. If all skip the same, each of the rest is drawn only once.
+        stride = max(int(interval * _FRAMES_A_SECOND), 1) if self.race.audience > 1 else 1
+        reached = [frame.iteration for frame in furthest.frames[::stride] if frame.iteration <= self._allowed]
         return whole.until(max([self._floor, *reached]))
 
     def pause(self) -> None:

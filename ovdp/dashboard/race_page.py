@@ -14,6 +14,7 @@ from ovdp.dashboard.header import page_header
 from ovdp.dashboard.live_view import live_view
 from ovdp.dashboard.page_state import PageState
 from ovdp.dashboard.reading import reading_panel
+from ovdp.dashboard.redraws import REDRAWS
 from ovdp.dashboard.results import show_notes, show_result, show_steps
 from ovdp.dashboard.scene_panel import scene_panel
 from ovdp.dashboard.settings import Settings
@@ -31,9 +32,16 @@ _PICK = "Click one pure pixel of each material in the picture. Its spectrum beco
 
 
 def race_page(topic: Topic) -> None:
-    page_header(topic.title, heading=False)
     tab = this_tab()
     state = tab.keep(topic.application, lambda: PageState(tab))
+    timed, state.rerun_is_timed = state.rerun_is_timed, False
+    with REDRAWS.turn(asked=not timed):
+        _page(topic, state)
+    warm_up(topic.application)
+
+
+def _page(topic: Topic, state: PageState) -> None:
+    page_header(topic.title, heading=False)
     settings = Settings(topic.application)
     controls = sidebar(settings, topic)
     with st.container(key="race"):
@@ -53,7 +61,6 @@ def race_page(topic: Topic) -> None:
         live_view(state, settings)
     race_details(state)
     side_by_side(state)
-    warm_up(topic.application)
 
 
 def race_controls(state: PageState, settings: Settings, controls: Sidebar, *, demos: bool) -> None:

@@ -17,6 +17,7 @@ from ovdp.core.kernels.threads import own_seconds
 from ovdp.core.problem import Arrays
 from ovdp.dashboard.pictures.renderer import FrameData, Renderer
 from ovdp.dashboard.prepared import Prepared, RaceSetup
+from ovdp.dashboard.redraws import REDRAWS
 from ovdp.dashboard.sharing import lock_for
 from ovdp.dashboard.tabs import Tab
 from ovdp.dashboard.tasks import SCHEDULER, Task
@@ -178,6 +179,8 @@ class SharedRace:
             while race.advance(cancelled=task.cancelled):
                 with self._reading:
                     pass
+                if not task.ending:
+                    REDRAWS.give_way()
                 task.end_turn()
         except Exception:
             self._close()

@@ -114,8 +114,8 @@ DENOISING = Topic(
             {"stripe-size": "0.2", "iterations": "3000", "view": "stripes"} | _TWO,
         ),
     ),
-    sizes={"indian-pines": (72, 72, 20), "clean-town": (72, 72, 20)},
-    limits=Limits(5000),
+    sizes={"indian-pines": (64, 64, 16), "clean-town": (64, 64, 16)},
+    limits=Limits(4000),
     experiment=_paper_experiment(
         "The stripe weight is the paper's too; the scene is another, and much smaller.",
         QUICK_SIZES["denoise"],
@@ -148,8 +148,8 @@ UNMIXING = Topic(
             | {"sample": "town", "designs": "ovdp1,ovdp2,ovdp3", "gamma": "0.01", "tau": ""},
         ),
     ),
-    sizes={"market-garden": (96, 96, 48), "town": (64, 64, 162)},
-    limits=Limits(10_000),
+    sizes={"market-garden": (80, 80, 48), "town": (64, 64, 162)},
+    limits=Limits(7000),
     experiment=_paper_experiment(
         "The town stands in for Urban, and the radius is one that can be met, as the paper's cannot.",
         QUICK_SIZES["unmix"],
@@ -184,7 +184,7 @@ GRAPH_RECOVERY = Topic(
             to_try=("scale",),
         ),
     ),
-    sizes={"sensor": (5000,)},
+    sizes={"sensor": (3000,)},
     limits=Limits(10_000),
     experiment=_paper_experiment("The graph is of its kind and size.", (2000,), {}),
 )

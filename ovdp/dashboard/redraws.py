@@ -1,0 +1,72 @@
+"""The order in which tabs are drawn.
+
+Drawing holds the interpreter's lock, so tabs that draw at once all end late. Here they draw one after another,
+and what a user has asked for goes before timed redraws and before the solvers.
+"""
+
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+#: A redraw that takes longer, as when it reads a file, goes on beside the next.
+_LONGEST_TURN_SECONDS = 0.3
+#: A timed redraw lets those go first that are asked for up to this much later, so it is never starved.
+_PATIENCE_SECONDS = 2.0
+
+
+@dataclass(eq=False)
+class _Redraw:
+    asked: bool
+    due: float
+    thread: int = field(default_factory=threading.get_ident)
+
+
+class RedrawQueue:
+    def __init__(self) -> None:
+        self._changed = threading.Condition()
+        #: All that have not ended, and those of them that have not begun.
+        self._open: list[_Redraw] = []
+        self._waiting: list[_Redraw] = []
+        self._drawing: _Redraw | None = None
+        self._turn_ends = 0.0
+
+    @contextmanager
+    def turn(self, *, asked: bool) -> Iterator[None]:
+        """Waits for this thread's turn, unless it is drawing already. `asked` is for a user's click."""
+        redraw = _Redraw(asked, time.monotonic() + _PATIENCE_SECONDS * (not asked))
+        with self._changed:
+            if all(other.thread != redraw.thread for other in self._open):
+                self._await_turn(redraw)
+            self._open.append(redraw)
+        try:
+            yield
+        finally:
+            with self._changed:
+                self._open.remove(redraw)
+                if self._drawing is redraw:
+                    self._drawing, self._turn_ends = None, 0.0
+                    self._changed.notify_all()
+
+    def _await_turn(self, redraw: _Redraw) -> None:
+        self._waiting.append(redraw)
+        while True:
+            left = self._turn_ends - time.monotonic()
+            if left <= 0 and redraw is min(self._waiting, key=lambda other: other.due):
+                break
+            self._changed.wait(left if left > 0 else _LONGEST_TURN_SECONDS)
+        self._waiting.remove(redraw)
+        self._drawing, self._turn_ends = redraw, time.monotonic() + _LONGEST_TURN_SECONDS
+
+    def give_way(self) -> None:
+        """For a solver: waits while a user does, but for one turn at most."""
+        with self._changed:
+            self._changed.wait_for(lambda: not self._user_waits(), _LONGEST_TURN_SECONDS)
+
+    def _user_waits(self) -> bool:
+        drawing = self._drawing if time.monotonic() < self._turn_ends else None
+        return any(redraw and redraw.asked for redraw in (drawing, *self._waiting))
+
+
+REDRAWS = RedrawQueue()
