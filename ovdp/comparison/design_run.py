@@ -114,12 +114,13 @@ class DesignRun:
                 self.measurements.refresh_picture(solver)
 
     def _stride(self, solver: Solver, last: int, seconds: float, cancelled: Cancelled) -> None:
-        before, spent, started = solver.iterations, solver.seconds, self._clock()
+        before, spent, timed = solver.iterations, solver.seconds, self.limits.seconds is not None
         left = (self.limits.seconds or math.inf) - spent
+        started = self._clock() if timed else 0.0  # a thread's clock takes a call to the system
         count = 1 if self._rmse_of else min(last - before, max(int(min(seconds, left) / self.cost), 1))
 
         def out_of_time() -> bool:
-            return self._clock() - started > left
+            return timed and self._clock() - started > left
 
         # An inner solve may be cut short by Stop or by the budget, but never by the end of a turn,
         # since it would then never finish.

@@ -1,6 +1,7 @@
 """The part of a page that moves: status, curves and pictures."""
 
 import time
+from bisect import bisect_left
 from collections.abc import Sequence
 
 import numpy as np
@@ -60,7 +61,7 @@ def _interval(playback: Playback | None) -> float | None:
     if playback is None or not playback.moving:
         return None
     late = time.monotonic() - playback.began > _SHORT_RACE_SECONDS + PACE_SECONDS * playback.paced
-    return next((s for s in _INTERVALS[late:] if s >= open_tabs() / _MOST_REDRAWS), _INTERVALS[-1])
+    return _INTERVALS[min(bisect_left(_INTERVALS, open_tabs() / _MOST_REDRAWS) + late, len(_INTERVALS) - 1)]
 
 
 def _status(state: PageState) -> None:

@@ -18,7 +18,7 @@ from ovdp.dashboard.tabs import Tab
 from ovdp.models.application import Solution
 
 #: How long a paced race takes to reach its iteration cap.
-PACE_SECONDS = 15.0
+PACE_SECONDS = 18.0
 #: The pace is geometric in the iteration plus this, so that the first few do not drag.
 _HEAD_START = 3
 #: About so many frames pass at that pace.

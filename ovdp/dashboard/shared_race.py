@@ -179,7 +179,8 @@ class SharedRace:
             while race.advance(cancelled=task.cancelled):
                 with self._reading:
                     pass
-                if not task.ending:
+                # Setting up is brief, and its tab has nothing to show before it.
+                if not task.ending and race.snapshot().furthest.iterations:
                     REDRAWS.give_way()
                 task.end_turn()
         except Exception:

@@ -43,7 +43,8 @@ class Topic:
     #: Makes what draws an application, which was stated on these inputs.
     renderer: Callable[[Any, Inputs], Renderer]
     demos: tuple[Demo, ...]
-    #: With `limits`, they keep a race within 20 s. The page opens on the first. Others have their own.
+    #: With `limits`, they keep a race within 20 s, and six at once on two cores within four times that.
+    #: The page opens on the first. Others have their own.
     sizes: Mapping[str, tuple[int, ...]]
     limits: Limits
     designs: tuple[str, ...] = (*_PAPER_DESIGNS, "auto")
@@ -115,7 +116,7 @@ DENOISING = Topic(
         ),
     ),
     sizes={"indian-pines": (64, 64, 16), "clean-town": (64, 64, 16)},
-    limits=Limits(4000),
+    limits=Limits(3500),
     experiment=_paper_experiment(
         "The stripe weight is the paper's too; the scene is another, and much smaller.",
         QUICK_SIZES["denoise"],
@@ -148,7 +149,7 @@ UNMIXING = Topic(
             | {"sample": "town", "designs": "ovdp1,ovdp2,ovdp3", "gamma": "0.01", "tau": ""},
         ),
     ),
-    sizes={"market-garden": (80, 80, 48), "town": (64, 64, 162)},
+    sizes={"market-garden": (64, 64, 48), "town": (64, 64, 162)},
     limits=Limits(7000),
     experiment=_paper_experiment(
         "The town stands in for Urban, and the radius is one that can be met, as the paper's cannot.",
@@ -185,7 +186,7 @@ GRAPH_RECOVERY = Topic(
         ),
     ),
     sizes={"sensor": (3000,)},
-    limits=Limits(10_000),
+    limits=Limits(6000),
     experiment=_paper_experiment("The graph is of its kind and size.", (2000,), {}),
 )
 
