@@ -1,7 +1,7 @@
 """The order in which tabs are drawn.
 
-Drawing holds the interpreter's lock, so tabs that draw at once all end late. Here they draw one after another,
-and what a user has asked for goes before timed redraws and before the solvers.
+Drawing holds the interpreter's lock, so tabs that draw at once all end late. Here they draw one after
+another, and what a user has asked for goes before timed redraws and before the solvers.
 """
 
 import threading
