@@ -64,7 +64,7 @@ def write_stills(folder: Path) -> None:
         slider.wait_for()
         page.wait_for_timeout(3000)
         image(page.screenshot()).save(DOCS / "race.png", optimize=True)
-        for _ in range(12):  # at the end the pictures look alike
+        for _ in range(21):  # at the end the pictures look alike
             slider.press("ArrowLeft")
         page.add_style_tag(content=FOR_EITHER_THEME)
         page.wait_for_timeout(4000)
