@@ -23,9 +23,9 @@ from ovdp.io.samples.catalogue import find_sample
 from ovdp.jobs import SAMPLE_PREFIX, Job
 from ovdp.models.catalogue import APPLICATIONS
 from ovdp.reproduction import Case, Plan, Result, Sweep, read_result, stored_result, tables, write_result
-from ovdp.reproduction.claims import claims_table
+from ovdp.reproduction.claims import HEADINGS, HOW_JUDGED, claims_table, verdicts
 from ovdp.reproduction.plan import REPRODUCED, cases_for
-from ovdp.reproduction.report import html_report, markdown_report
+from ovdp.reproduction.report import EVIDENCE, QUESTION, html_report, markdown_report
 
 
 def reproduce(arguments: argparse.Namespace, settings: Mapping[str, Any]) -> int:
@@ -34,9 +34,10 @@ def reproduce(arguments: argparse.Namespace, settings: Mapping[str, Any]) -> int
     if arguments.show:
         result = _earlier_result(arguments, settings)
     else:
-        plan = Plan(
-            _cases(arguments), arguments.seeds, arguments.inner, arguments.iterations, arguments.inner_cap
-        )
+        if arguments.fista_cap and arguments.inner == "best":
+            raise InputError("--fista-cap is for FISTA from zero. Add --inner fista or --inner both.")
+        caps = arguments.iterations, arguments.inner_cap, arguments.fista_cap
+        plan = Plan(_cases(arguments), arguments.seeds, arguments.inner, *caps)
         sweep = Sweep(plan, _command(arguments.experiment, settings), resume=not arguments.fresh)
         result = _sweep(sweep, arguments.scheduler)
     if result.experiments:
@@ -58,7 +59,9 @@ def _check_destinations(arguments: argparse.Namespace) -> None:
 def _earlier_result(arguments: argparse.Namespace, settings: Mapping[str, Any]) -> Result:
     if idle := [*settings, *(flag for flag in ("scheduler", "fresh") if getattr(arguments, flag))]:
         raise InputError(f"--show runs nothing, so --{idle[0]} would have no effect. Leave one of them out.")
-    result = stored_result() if arguments.show is True else read_result(Path(arguments.show))
+    if arguments.show is True:
+        return stored_result([arguments.experiment] if arguments.experiment else REPRODUCED)
+    result = read_result(Path(arguments.show))
     shown = [each for each in result.experiments if arguments.experiment in (None, each.application)]
     if not shown:
         raise InputError(f"{arguments.show} holds no runs of {arguments.experiment}. Leave that word out.")
@@ -141,11 +144,13 @@ def _print(result: Result, arguments: argparse.Namespace) -> None:
     elif arguments.markdown:
         show(*markdown_report(result).split("\n"))
     else:
+        groups = [f"{HEADINGS[word]}: {' '.join(claims)}" for word, claims in verdicts(result).items()]
+        show(QUESTION, *_paragraphs(groups), "")
         for measure, title in tables.MEASURES.items():
             show(title, *table(*tables.table(result, measure)), "")
         claims = [f"{claim}: {held}. {evidence}." for claim, held, evidence in claims_table(result)[1]]
-        show("Did the paper's claims hold?", *_paragraphs(claims), "")
-        show(*_paragraphs(tables.notes(result)))
+        show(EVIDENCE, *_paragraphs(claims), "")
+        show(*_paragraphs([HOW_JUDGED, *tables.notes(result)]))
         if not arguments.report:
             show("", "Add --report FILE.html for the convergence figures and picture grids of these runs.")
 

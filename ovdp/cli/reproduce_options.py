@@ -14,6 +14,7 @@ beside ours. Runs are saved as they finish, so the same command resumes an inter
 
 _EXAMPLES = """\
 examples:
+  ovdp reproduce --show
   ovdp reproduce graph
   ovdp reproduce --inner both --report paper.html
   ovdp reproduce denoise --scene moffett.hdr --crop 0:120,0:120
@@ -23,7 +24,7 @@ examples:
 #: The options that change the figures, with their defaults. A result names those that were given.
 _SETTINGS = {
     "scene": None, "library": None, "signal": None, "size": None, "paper_size": False, "radius": "both",
-    "seeds": 3, "inner": "best", "iterations": 10_000, "inner_cap": None,
+    "seeds": 3, "inner": "best", "iterations": 10_000, "inner_cap": None, "fista_cap": None,
 }  # fmt: skip
 
 
@@ -63,6 +64,7 @@ def register(commands: argparse._SubParsersAction) -> None:
         metavar="N",
         help="the cap of designs with an inner iteration (default: lower)",
     )
+    add("--fista-cap", type=count, metavar="N", help="the same, for FISTA from zero alone")
     add("--scheduler", type=values.address, metavar="ADDRESS", help="run on this Dask cluster")
     add("--fresh", action="store_true", help="run again what was saved earlier")
     add(
@@ -71,7 +73,7 @@ def register(commands: argparse._SubParsersAction) -> None:
         nargs="?",
         const=True,
         metavar="FILE",
-        help="run nothing: show an earlier --out, or the bundled result",
+        help="run nothing: show an earlier --out, or the bundled result at the paper's sizes",
     )
     group = parser.add_argument_group("results")
     group.add_argument(

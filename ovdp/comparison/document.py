@@ -27,6 +27,7 @@ pre { padding: .7rem; background: #8882; white-space: pre-wrap; overflow-wrap: a
 .plot { height: 400px; }
 .key i { display: inline-block; width: .8em; height: .8em; margin: 0 .3em 0 .8em; }
 figure { margin: 0; }
+dt { margin-top: .5rem; font-weight: 700; }
 img { width: 100%; image-rendering: pixelated; }
 """
 

@@ -11,7 +11,7 @@ from ovdp.comparison.styles import style_of
 from ovdp.core.designs.catalogue import parse_design
 from ovdp.core.state import Status
 from ovdp.reproduction.amounts import Amount, median
-from ovdp.reproduction.paper import PICTURED, THRESHOLDS, printed
+from ovdp.reproduction.paper import THRESHOLDS, printed
 from ovdp.reproduction.result import ExperimentResult, Result
 from ovdp.reproduction.tables import MEASURES, label
 
@@ -66,14 +66,18 @@ def beside_the_paper(result: Result, experiment: ExperimentResult, measure: str)
         for name, symbol in key.items()
         if in_paper or name != "paper"
     ]
-    aside = {"text": "cut off", "x": 1, "xref": "paper", "xanchor": "left", "showarrow": False}
-    cut_off = [aside | {"y": row} for row, design in enumerate(designs) if design not in middles]
+    aside = {"x": 1, "xref": "paper", "xanchor": "left", "showarrow": False}
+    cut_off = [
+        aside | {"y": row, "text": f"cut off at {experiment.median_run(design).cap}", "font": {"size": 11}}
+        for row, design in enumerate(designs)
+        if design not in middles
+    ]
     rows = {"dtick": 1, "range": [len(designs) - 0.5, -0.5]}
     layout = {
         "xaxis": LOG_AXIS | {"title": {"text": MEASURES[measure]}},
         "yaxis": {"type": "category", "categoryarray": [label(design) for design in designs], **rows},
         "annotations": cut_off,
-        "margin": {"r": 50},
+        "margin": {"r": 80},
         "legend": {"orientation": "h", "x": 1, "xanchor": "right", "y": 1.01, "yanchor": "bottom"}
         | {"font": {"size": 12}, "itemclick": False, "itemdoubleclick": False},
         "uirevision": f"{experiment.name} {measure}",
@@ -97,10 +101,8 @@ def _markers(name: str, amounts: dict[str, Amount], colour: str | list[str], var
 def picture_grid(experiment: ExperimentResult) -> dict[str, bytes]:
     """PNGs by caption: the truth, the observation, the six settings that the paper pictures, and auto."""
     pictures = dict(experiment.settings[0].pictures)
-    drawn = {run.design: run for run in experiment.runs if run.picture}
-    for design in (*PICTURED[experiment.application], "auto"):
-        if run := drawn.get(design) or drawn.get(f"{design}:fista"):
-            quality, capped = run.summary["quality"], run.summary["status"] == Status.ITERATION_LIMIT
-            caption = label(run.design) + ("" if quality is None else f", {quality:.2f} dB")
-            pictures[caption + ", at its cap" * capped] = run.picture
+    for run in experiment.pictured_runs():
+        quality, capped = run.summary["quality"], run.summary["status"] == Status.ITERATION_LIMIT
+        caption = label(run.design) + ("" if quality is None else f", {quality:.2f} dB")
+        pictures[caption + f", at its cap of {run.cap}" * capped] = run.picture
     return {caption: b64decode(png) for caption, png in pictures.items()}

@@ -33,16 +33,16 @@ OPTIONS: dict[str, dict[str, Value]] = {
 }
 QUICK_SIZES = {"denoise": (32, 32, 32), "unmix": (40, 40, 162), "graph": (1000,)}
 
-#: Lower caps for designs whose every iteration holds an inner iteration. They are counts and not seconds,
-#: so that any machine gets the same table.
+#: The caps of designs whose every iteration holds an inner iteration: lower than the paper's where that is
+#: dear. They are counts and not seconds, so that any machine gets the same table.
 _INNER_CAPS = {
     ("denoise", PDP, "best"): 2000,
     ("denoise", PDP, "fista"): 10,
     ("unmix", ASP, "fista"): 1000,
     ("unmix", PDP, "fista"): 200,
-    ("graph", ASP, "fista"): 1000,
-    ("graph", PDP, "best"): 5000,
-    ("graph", PDP, "fista"): 100,
+    ("graph", ASP, "fista"): CAP,
+    ("graph", PDP, "best"): CAP,
+    ("graph", PDP, "fista"): 200,
 }
 
 
@@ -85,6 +85,8 @@ class Plan:
     iterations: int = CAP
     #: The cap of designs with an inner iteration, in place of the built-in ones.
     inner_cap: int | None = None
+    #: The same for FISTA from zero alone, whose iterations cost many times those of the best inner solvers.
+    fista_cap: int | None = None
 
     def __post_init__(self) -> None:
         if not self.cases or min(self.seeds, self.iterations) < 1:
@@ -97,5 +99,7 @@ class Plan:
         return [*first, Auto(), *(design for design in second if design not in first)]
 
     def cap(self, case: Case, design: Design) -> int:
-        lower = _INNER_CAPS.get((case.job.application, type(design), getattr(design, "inner", "")))
-        return self.iterations if lower is None else min(self.inner_cap or lower, self.iterations)
+        inner = getattr(design, "inner", "")
+        built_in = _INNER_CAPS.get((case.job.application, type(design), inner))
+        given = self.fista_cap if inner == "fista" and self.fista_cap else self.inner_cap
+        return self.iterations if built_in is None else min(given or built_in, self.iterations)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import json
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +13,8 @@ from ovdp.errors import InputError
 from ovdp.io.atomic import replacing
 from ovdp.locations import assets_folder
 from ovdp.reproduction.amounts import Amount, mean, median, rank
-from ovdp.reproduction.paper import CAP
-from ovdp.reproduction.plan import TITLES
+from ovdp.reproduction.paper import CAP, PICTURED
+from ovdp.reproduction.plan import REPRODUCED, TITLES
 
 FORMAT = 1
 #: The experiments of the paper's "Average" row.
@@ -73,6 +74,17 @@ class ExperimentResult:
     def application(self) -> str:
         return self.name.partition("-")[0]
 
+    def pictured_runs(self) -> list[Run]:
+        """Those of the six settings that the paper pictures, and of auto."""
+        drawn = {run.design: run for run in self.runs if run.picture}
+        designs = (*PICTURED[self.application], "auto")
+        return [run for design in designs if (run := drawn.get(design) or drawn.get(f"{design}:fista"))]
+
+    def without_unshown_pictures(self) -> ExperimentResult:
+        """At the paper's sizes they would be half of a result's file."""
+        shown = self.pictured_runs()
+        return replace(self, runs=[run if run in shown else replace(run, picture="") for run in self.runs])
+
     def runs_of(self, design: str) -> list[Run]:
         return [run for run in self.runs if run.design == design]
 
@@ -83,8 +95,10 @@ class ExperimentResult:
 
 @dataclass(frozen=True)
 class Result:
+    #: One on each line, where the experiments were run apart.
     command: str
     date: str
+    #: The most that any experiment was given.
     seeds: int
     iterations: int
     designs: list[str]
@@ -143,6 +157,14 @@ def _is_whole(experiment: ExperimentResult) -> bool:
     return experiment.name in TITLES and bool(experiment.settings) and summaries_are_whole
 
 
-def stored_result() -> Result:
-    """The one that comes with the package."""
-    return read_result(assets_folder() / "reproduction.json")
+def stored_result(applications: Sequence[str] = REPRODUCED) -> Result:
+    """The one that comes with the package. Each application has a file, made by a command of its own."""
+    parts = [read_result(assets_folder() / "reproduction" / f"{name}.json") for name in applications]
+    return replace(
+        parts[0],
+        command="\n".join(part.command for part in parts),
+        date=max(part.date for part in parts),
+        seeds=max(part.seeds for part in parts),
+        experiments=[experiment for part in parts for experiment in part.experiments],
+        complete=all(part.complete for part in parts),
+    )

@@ -85,7 +85,7 @@ class Sweep:
                 own = [run for name in names if (run := self._runs.get((trial, name)))]
                 runs += [replace(run, curves={}, picture="") for run in own] if settings else own
                 settings.append(replace(setting, pictures={}) if settings else setting)
-        return ExperimentResult(case.name, settings, runs)
+        return ExperimentResult(case.name, settings, runs).without_unshown_pictures()
 
     def _caps(self, trial: Trial) -> dict[str, int]:
         return {design.name: self.plan.cap(trial.case, design) for design in self.plan.designs}

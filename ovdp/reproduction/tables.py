@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from typing import Any
 
 from ovdp.comparison import FAILED
@@ -9,19 +10,15 @@ from ovdp.comparison.summary import Table
 from ovdp.core.designs.catalogue import parse_design
 from ovdp.core.state import Status
 from ovdp.reproduction import paper
-from ovdp.reproduction.amounts import CLEAR_RATIO, CLEAR_SECONDS, median, rank
+from ovdp.reproduction.amounts import median, rank
 from ovdp.reproduction.plan import TITLES
-from ovdp.reproduction.result import ExperimentResult, Result
+from ovdp.reproduction.result import ExperimentResult, Result, Run
 
 #: The paper's tables, by what they measure.
 MEASURES = {"iterations": "Iterations to the threshold", "seconds": "Seconds to the threshold"}
 MARKS = (
     "“>” marks a run that had not arrived at its cap. "
-    "“Cut off” is one that was given a lower cap than the paper's: it is no result, and has no average."
-)
-VERDICTS = (
-    "Claims are judged on the medians. One is “open” if the caps leave it undecided, or if the clock's "
-    f"noise could turn it: a factor of {CLEAR_RATIO}, or {CLEAR_SECONDS} s."
+    "“Cut off” is one that reached the lower cap beside it: it is no result, and has no average."
 )
 #: What to say of an application's experiment where it has run a design.
 _REMARKS = {
@@ -55,11 +52,13 @@ def cell(result: Result, measure: str, name: str, design: str) -> tuple[str, str
     runs = experiment.runs_of(design)
     amounts = sorted((run.amount(measure) for run in runs), key=rank)
     low, high = amounts[0], amounts[-1]
+    at_cap = f"at {runs[0].cap}{' it.' * (measure == 'seconds')}"
     if amount.cut_off:
-        return amount.text(measure), f"at {runs[0].cap}{' it.' * (measure == 'seconds')}"
+        return amount.text(measure), at_cap
     if low.more or low == high:
         return amount.text(measure), ""
-    return amount.text(measure), f"{low.text(measure)}–{'cap' if high.more else high.text(measure)}"
+    end = f"cut off {at_cap}" if high.cut_off else "cap" if high.more else high.text(measure)
+    return amount.text(measure), f"{low.text(measure)}–{end}"
 
 
 def table(result: Result, measure: str) -> Table:
@@ -76,21 +75,27 @@ def table(result: Result, measure: str) -> Table:
 
 def legend(result: Result) -> list[str]:
     """What the figures are, and where they come from."""
-    seeds = f"the median of {result.seeds} seeds, with their range" if result.seeds > 1 else "one seed"
+    commands = ", ".join(f"“{command}”" for command in result.command.splitlines())
     lines = [
-        f"Our figures are {seeds}. The cap is {result.iterations} iterations unless a lower one is named. "
-        "auto is not from the paper.",
-        "The paper's seconds are from another program, machine and scene: compare them within a column only.",
-        f"Made by “{result.command}” on {result.date}, with {' and '.join(result.machines)}.",
+        "With several seeds, a figure is their median, with their range. "
+        f"The cap is {result.iterations} iterations unless a lower one is named. auto is not from the paper.",
+        "Our seconds are processor time, which other work on the machine can lengthen. "
+        "The paper's are from another program, machine and scene: compare them within a column only.",
+        f"Made by {commands} on {result.date}, with {' and '.join(result.machines)}.",
     ]
     return lines + ["The sweep is not finished, so some figures rest on fewer seeds."] * (not result.complete)
+
+
+def scene_and_seeds(experiment: ExperimentResult) -> str:
+    count = len(experiment.settings)
+    return f"{experiment.settings[0].scene}, {f'{count} seeds' if count > 1 else 'one seed'}"
 
 
 def describe(result: Result, experiment: ExperimentResult) -> list[str]:
     """Sentences on an experiment's data, caps and reference."""
     first, application = experiment.settings[0], experiment.application
     lines = [
-        f"Run on {first.scene}, to RMSE {paper.THRESHOLDS[application]:g}; "
+        f"Run on {scene_and_seeds(experiment)}, to RMSE {paper.THRESHOLDS[application]:g}; "
         f"the paper used {paper.SCENES[application]}."
     ]
     if caps := lower_caps(result, experiment):
@@ -102,16 +107,34 @@ def describe(result: Result, experiment: ExperimentResult) -> list[str]:
 
 
 def notes(result: Result) -> list[str]:
-    """How to read the tables and claims, and a paragraph on each experiment."""
+    """How to read the tables, and a paragraph on each experiment."""
     paragraphs = (f"{TITLES[e.name]}. {' '.join(describe(result, e))}" for e in result.experiments)
-    return [MARKS, VERDICTS, *legend(result), *paragraphs]
+    return [MARKS, *legend(result), *paragraphs]
 
 
 def lower_caps(result: Result, experiment: ExperimentResult) -> str:
-    """A sentence that names them, if there are any."""
-    lowered = {_family(run.design): run.cap for run in experiment.runs if run.cap < result.iterations}
-    caps = ", ".join(f"{cap} for {family}" for family, cap in lowered.items())
-    return f"To bound the work of inner iterations, the cap is {caps}." if caps else ""
+    """A sentence for each lower cap that ended a run, with the cost that is its reason."""
+    ended: dict[tuple[str, int], list[Run]] = defaultdict(list)
+    for run in experiment.runs:
+        if run.cap < result.iterations and run.summary["status"] == Status.ITERATION_LIMIT:
+            ended[_family(run.design), run.cap].append(run)
+    sentences = []
+    for (family, cap), runs in ended.items():
+        shared = all(run.cap == cap for run in experiment.runs if _family(run.design) == family)
+        names = family if shared else " and ".join(dict.fromkeys(label(run.design) for run in runs))
+        cost = sum(run.summary["seconds"] for run in runs) / (cap * len(runs))
+        sentences.append(
+            f"The cap is {cap} for {names}: at {_duration(cost)} an iteration, "
+            f"the paper's {paper.CAP} would take {_duration(cost * paper.CAP)}."
+        )
+    return " ".join(sentences)
+
+
+def _duration(seconds: float) -> str:
+    """To two digits."""
+    units = (("hours", 3600, 2), ("minutes", 60, 2), ("s", 1, 0.1))
+    unit, size = next(((unit, size) for unit, size, least in units if seconds >= least * size), ("ms", 1e-3))
+    return f"{float(f'{seconds / size:.2g}'):g} {unit}"
 
 
 def _family(design: str) -> str:

@@ -5,6 +5,7 @@ import re
 from playwright.sync_api import expect
 
 from ovdp.reproduction import stored_result
+from ovdp.reproduction.claims import verdicts
 
 
 def row(page, label):
@@ -14,6 +15,8 @@ def row(page, label):
 def test_the_stored_result_is_shown_and_the_graph_runs_again(open_page):
     stored = stored_result()
     page = open_page("Paper_results?cap=10")
+    sentences = [sentence for group in verdicts(stored).values() for sentence in group]
+    expect(page.locator(".verdicts").first.locator("dd")).to_have_text(sentences)
     expect(row(page, "OVDP2")).to_contain_text("3325")
     expect(row(page, "OVDP2")).to_contain_text(
         stored.amount("iterations", "graph", "ovdp2").text("iterations")

@@ -21,6 +21,7 @@ def test_json_has_one_run_for_each_setting(ovdp):
 def test_a_result_is_written_and_shown_again(ovdp):
     first = ovdp(f"{SMALL} --out result.json --report report.html")
     assert first.status == 0
+    assert first.out.startswith("Did the paper's claims hold?\n- ")
     for words in ("Iterations to the threshold", "Seconds to the threshold", "1846", "cap is 10 for PDP"):
         assert words in first.out
     assert ovdp("reproduce --show result.json").out.startswith(first.out)
@@ -32,6 +33,7 @@ def test_one_experiment_of_the_bundled_result_is_shown_alone(ovdp):
     shown = ovdp("reproduce graph --show --markdown").out
     assert "| Design | Graph | paper |" in shown
     assert "Denoising" not in shown
+    assert "Made by “ovdp reproduce graph --paper-size" in shown
 
 
 def test_the_users_scene_is_named_and_both_radii_are_run(ovdp):
@@ -51,6 +53,7 @@ def test_the_users_scene_is_named_and_both_radii_are_run(ovdp):
         ("denoise --library library.npy", "--library goes with"),
         ("graph --size 9x9", "does not come in"),
         ("denoise --scene cube.npy --paper-size", "for samples"),
+        ("graph --fista-cap 5", "Add --inner"),
         ("graph --seeds 0", "from 1 up"),
         ("graph --report absent/report.html", "does not exist"),
         ("denoise --scene cube.npy --out cube.npy", "overwrite"),

@@ -61,6 +61,20 @@ def test_the_noise_and_radii_are_the_papers():
     assert [trial.application.data_unit for trial in (graph, denoise, unmix)] == [1, 1, 1]
 
 
+@pytest.mark.parametrize(
+    ("given", "caps"),
+    [
+        ({"inner_cap": 7}, [10_000, 7, 7]),
+        ({"inner_cap": 7, "fista_cap": 3}, [10_000, 7, 3]),
+        ({"fista_cap": 3, "iterations": 2}, [2, 2, 2]),
+    ],
+)
+def test_each_cap_bounds_only_its_own_designs(given, caps):
+    plan = Plan([SMALL], inner="both", **given)
+    found = {design.name: plan.cap(SMALL, design) for design in plan.designs}
+    assert [found[name] for name in ("ovdp2", "pdp:1", "pdp:1:fista")] == caps
+
+
 def test_an_interrupted_sweep_resumes(cache):
     first = Sweep(PLAN, "")
     partial = first.run(lambda: first.done >= 15)

@@ -1,3 +1,5 @@
+import html
+import re
 from dataclasses import replace
 from io import BytesIO
 
@@ -7,11 +9,11 @@ from PIL import Image
 from ovdp.locations import project_folder
 from ovdp.reproduction import Result, paper, stored_result
 from ovdp.reproduction.amounts import Amount, is_faster, is_less
-from ovdp.reproduction.claims import claims_table
+from ovdp.reproduction.claims import claims_table, verdicts
 from ovdp.reproduction.figures import beside_the_paper, convergence_figure, picture_grid
-from ovdp.reproduction.report import markdown_report
+from ovdp.reproduction.report import EVIDENCE, html_report, markdown_report, markdown_sections
 from ovdp.reproduction.result import AVERAGED, ExperimentResult, Run, Setting
-from ovdp.reproduction.tables import result_json, table
+from ovdp.reproduction.tables import lower_caps, result_json, table
 
 SETTING = Setting(0, "a scene", "PSNR", {"epsilon": 1.0}, [], "A reference.", {})
 
@@ -56,12 +58,14 @@ def test_only_one_of_the_papers_claims_fails_on_its_own_figures():
     rows = claims_table(as_printed())[1]
     assert len(rows) == 10
     # Its γ = 0.1 is the best in two experiments, and takes 395 iterations against 349 in the third.
-    assert [claim[:8] for claim, held, _ in rows if held == "no"] == ["No one γ"]
+    ((claim, evidence),) = ((claim, evidence) for claim, held, evidence in rows if held == "no")
+    assert claim.startswith("SP's γ must be tuned")
+    assert evidence.endswith("on the graph; SP γ=0.1 suits all three")
     # It prints 3.52 s against 5.44 s, 79 s against 230 s for "twice or more", and 79 s against 112 s.
     assert [(claim[:15], held) for claim, held, _ in rows if held not in ("yes", "no")] == [
         ("A well-tuned SP", "open"),
-        ("ASP and PDP tak", "in part"),
-        ("OVDP2 is the fa", "open"),
+        ("OVDP2 takes the", "open"),
+        ("With their best", "in part"),
     ]
 
 
@@ -69,12 +73,18 @@ def test_a_claim_falls_when_the_figures_go_against_it():
     result = as_printed()
     graph = result.experiment("graph")
     graph.runs[paper.SETTINGS.index("ovdp3")] = run_of("ovdp3", Amount(5))
-    verdicts = {claim: held for claim, held, _ in claims_table(result)[1]}
-    claim = "OVDP1 needs fewer iterations than OVDP2 and OVDP3 in unmixing and on graphs"
-    assert verdicts[claim] == "in part"
-    assert {claim: held for claim, held, _ in claims_table(replace(result, experiments=[graph]))[1]}[
-        claim
-    ] == "no"
+    claim = "OVDP1 needs the fewest iterations of the three OVDPs in unmixing and on graphs"
+    assert any(sentence.startswith(f"{claim} (not on the graph") for sentence in verdicts(result)["in part"])
+    assert f"{claim} (tested only on the graph)." in verdicts(replace(result, experiments=[graph]))["no"]
+
+
+@pytest.mark.parametrize("report", [markdown_report, html_report])
+def test_a_report_gives_every_verdict_before_any_table(report):
+    result = as_printed()
+    opening = re.split(r"<table>|\| Design", report(result))[0]
+    sentences = [sentence for group in verdicts(result).values() for sentence in group]
+    assert len(sentences) == len(claims_table(result)[1])
+    assert all(sentence in html.unescape(opening) for sentence in sentences)
 
 
 @pytest.mark.parametrize(("cap", "verdict"), [(10_000, "no"), (5, "open")])
@@ -127,8 +137,27 @@ def test_a_lower_cap_gives_no_figure_no_mark_and_no_average():
     for measure in ("iterations", "seconds"):
         traces = beside_the_paper(result, denoising, measure)["data"]
         assert [trace.get("name") for trace in traces if "ASP" in trace["y"]] == ["paper"]
-    verdicts = {claim: held for claim, held, _ in claims_table(result)[1]}
-    assert verdicts["ASP needs the fewest iterations on average"] == "open"
+    assert "ASP needs the fewest iterations on average." in verdicts(result)["open"]
+
+
+def test_a_lower_cap_is_named_with_its_cost():
+    result = as_printed()
+    denoising = result.experiment("denoise")
+    for design, cap in (("asp", 10), ("pdp:0.01", 100)):
+        denoising.runs[paper.SETTINGS.index(design)] = run_of(design, Amount(cap, True), 36.0, cap=cap)
+    assert lower_caps(result, denoising) == (
+        "The cap is 10 for ASP: at 3.6 s an iteration, the paper's 10000 would take 10 hours. The cap "
+        "is 100 for PDP τ=0.01: at 0.36 s an iteration, the paper's 10000 would take 60 minutes."
+    )
+    (evidence,) = (row[2] for row in claims_table(result)[1] if row[0].startswith("OVDP2 takes"))
+    assert "against ASP (cut off at 10 iterations, after 36.0 s)" in evidence
+
+
+def test_a_range_names_the_lower_cap_that_ended_one_seed():
+    amounts = [Amount(200, True), Amount(50), Amount(140)]
+    runs = [run_of("asp", amount, seed=seed, cap=200) for seed, amount in enumerate(amounts)]
+    result = Result("", "", 3, 10_000, ["asp"], [ExperimentResult("graph", [SETTING], runs)], True)
+    assert table(result, "iterations")[1] == [["ASP", "140 (50–cut off at 200)", "448"]]
 
 
 def test_seeds_give_a_median_and_a_range():
@@ -150,13 +179,16 @@ def test_the_name_of_a_scene_stays_text_in_markdown():
 
 def test_the_manual_shows_the_stored_result():
     manual = (project_folder() / "docs" / "paper.md").read_text(encoding="utf-8")
-    assert markdown_report(stored_result()) in manual
+    for heading, text in markdown_sections(stored_result()).items():
+        assert heading == EVIDENCE or f"# {heading}\n\n{text}\n" in manual
 
 
 def test_the_stored_result_is_whole_and_names_its_origin():
     result = stored_result()
     assert result.complete
-    assert result.command.startswith("ovdp reproduce")
+    assert [command.split()[:4] for command in result.command.splitlines()] == [
+        ["ovdp", "reproduce", name, "--paper-size"] for name in AVERAGED
+    ]
     assert result.machines
     assert [experiment.name for experiment in result.experiments] == [
         "denoise",
@@ -164,8 +196,10 @@ def test_the_stored_result_is_whole_and_names_its_origin():
         "unmix-feasible",
         "graph",
     ]
+    sizes = {"denoise": "120 × 120 × 176", "unmix": "307 × 307 × 162", "graph": "2000 nodes"}
     for experiment in result.experiments:
         assert experiment.settings[0].scene.startswith("the sample")
+        assert sizes[experiment.application] in experiment.settings[0].scene
         assert all(trace["x"] for trace in convergence_figure(experiment, "rmse", "seconds")["data"])
         figure = beside_the_paper(result, experiment, "iterations")
         marks = next(trace["y"] for trace in figure["data"] if trace.get("name") == "here")

@@ -47,7 +47,10 @@ def chosen_result(settings: Settings) -> Result:
     rerun = this_tab().keep("paper", _Rerun)
     active = rerun.active
     st.subheader("Run it again", anchor=False)
-    st.caption("The quick size, on this machine. It takes up to a minute for each experiment and seed.")
+    st.caption(
+        "The stored result has the paper's sizes, which take hours. This runs smaller ones on this machine, "
+        "in up to a minute for each experiment and seed."
+    )
     plan, command = _plan(settings)
     with st.container(horizontal=True):
         st.button(
@@ -74,7 +77,7 @@ def chosen_result(settings: Settings) -> Result:
 
 def _plan(settings: Settings) -> tuple[Plan, str]:
     names: dict[str, str] = {name: TITLES[name] for name in REPRODUCED}
-    chosen = settings.choice("experiment", "ExperimentResult", names | {"all": "All three"}, "graph")
+    chosen = settings.choice("experiment", "Experiment", names | {"all": "All three"}, "graph")
     seeds = settings.slider("seeds", "Seeds", 1, 5, 1, help="Each draws new noise. One seed proves little.")
     cap = settings.number("cap", "Iteration cap", 10, CAP, CAP, step=1000, help=f"The paper's is {CAP}.")
     both = settings.toggle(

@@ -1,4 +1,4 @@
-"""A result, seen as the paper's tables, as its claims, or one experiment at a time."""
+"""A result, seen as verdicts and tables, as the figures behind each claim, or experiment by experiment."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from ovdp.dashboard.settings import Settings
 from ovdp.dashboard.text import markdown_text
 from ovdp.io.csv_output import csv_text
 from ovdp.reproduction import Result
+from ovdp.reproduction.claims import HOW_JUDGED
 from ovdp.reproduction.figures import (
     PICTURE_NOTES,
     PLOTTED,
@@ -23,9 +24,9 @@ from ovdp.reproduction.figures import (
     picture_grid,
 )
 from ovdp.reproduction.plan import TITLES
-from ovdp.reproduction.report import html_report
+from ovdp.reproduction.report import QUESTION, html_report, verdicts_html
 from ovdp.reproduction.result import ExperimentResult
-from ovdp.reproduction.tables import MARKS, MEASURES, VERDICTS, describe, legend, lower_caps, table
+from ovdp.reproduction.tables import MARKS, MEASURES, describe, legend, lower_caps, scene_and_seeds, table
 
 _PLOT_HEIGHT = "clamp(470px, 100vh - 290px, 640px)"
 _INFEASIBLE = (
@@ -38,16 +39,26 @@ _REMARKS = {"unmix": _INFEASIBLE}
 
 def show_result(result: Result, settings: Settings) -> None:
     st.html(Path(__file__).with_name("paper.css"))
-    views = {"tables": "Tables", "claims": "Claims", **{e.name: TITLES[e.name] for e in result.experiments}}
-    with st.container(horizontal=True, gap="medium"):
+    views = {
+        "tables": "Verdicts and tables",
+        "claims": "Claims",
+        **{e.name: TITLES[e.name] for e in result.experiments},
+    }
+    switches = st.container(horizontal=True, gap="medium")
+    with switches:
         view = _switch(settings, "view", "View", views)
-        measure = "iterations"
-        if view != "claims":
+    if view == "tables":
+        st.subheader(QUESTION, anchor=False, help=f"{HOW_JUDGED} *Claims* has the figures behind each.")
+        st.html(verdicts_html(result))
+        switches = st.container()  # the next one belongs beside the table that it changes
+    measure = "iterations"
+    if view != "claims":
+        with switches:
             measure = _switch(settings, "measure", "Measure", {name: name.title() for name in MEASURES})
     if experiment := result.experiment(view):
         _show_experiment(result, experiment, measure, settings)
     elif view == "claims":
-        st.markdown(VERDICTS)
+        st.markdown(HOW_JUDGED)
         st.html(claims_list(result))
         st.caption(MARKS)
     else:
@@ -72,14 +83,12 @@ def _show_table(result: Result, measure: str) -> None:
     ties = ", and times too close to it to tell" * (measure == "seconds")
     words = f"**{MEASURES[measure]}.** Green is the best of the paper's settings{ties}. {MARKS}"
     st.markdown(f"{words} {_INFEASIBLE}" if result.experiment("unmix") else words)
-    with st.expander(
-        "The race pages give other counts: they start from another stripe weight, radius and size"
-    ):
+    st.html(figures_table(result, measure))
+    scenes = (f"{TITLES[e.name]}: {scene_and_seeds(e)}. {lower_caps(result, e)}" for e in result.experiments)
+    st.caption("  \n".join(map(markdown_text, scenes)))
+    with st.expander("The race pages give other counts: they start from other settings"):
         for experiment in result.experiments:
             offer_race(experiment)
-    st.html(figures_table(result, measure))
-    scenes = (f"{TITLES[e.name]}: {e.settings[0].scene}. {lower_caps(result, e)}" for e in result.experiments)
-    st.caption("  \n".join(map(markdown_text, scenes)))
 
 
 def _show_experiment(result: Result, experiment: ExperimentResult, measure: str, settings: Settings) -> None:
