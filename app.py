@@ -16,9 +16,10 @@ WHERE_TO_GO = {
 }
 
 DESIGNS = r"""
-Preconditioned primal-dual splitting (P-PDS) solves a problem with an operator $L$ by taking a primal step
-$\Gamma_1$ and a dual step $\Gamma_2$ in turn. Any pair with $\|\Gamma_2^{1/2} L \Gamma_1^{1/2}\|^2 < 1$
-reaches the solution, but some take a hundred times as long as others. A *design* picks the pair.
+Primal-dual splitting (PDHG, or the Chambolle-Pock method) solves a problem with an operator $L$ by taking a
+primal step $\Gamma_1$ and a dual step $\Gamma_2$ in turn. Any pair with
+$\|\Gamma_2^{1/2} L \Gamma_1^{1/2}\|^2 < 1$ reaches the solution, but some take a hundred times as long as
+others. A *design*, or preconditioner, picks the pair.
 
 | Design | Its steps | Tuning |
 |---|---|---|
@@ -48,6 +49,7 @@ picture, words = st.columns([3, 2], gap="large")
 picture.image(
     assets_folder() / "race.png",
     "A picture of a race on the Denoising page",
+    alt="Thirteen designs' curves of error, beside the image that each has cleaned so far",
     width="stretch",
     output_format="PNG",
 )

@@ -25,8 +25,8 @@ _MOST_IN_A_LEGEND = 8
 _GRID, _MUTED = "rgba(128,128,128,0.2)", "#888888"
 _AXIS_TITLES = {
     "iteration": "Iterations",
-    "products": "Products with the operator",
-    "seconds": "Seconds of own work",
+    "products": "Work (products with the operator)",
+    "seconds": "Seconds of computing",
 }
 _VARIABLE_COLOURS = ("#0a72c4", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8c8c8c")
 

@@ -94,7 +94,7 @@ def _readable(standing: Standing, snapshot: Snapshot) -> dict[str, str]:
         "Design": standing.design.label,
         "Status": standing.ending,
         "Iterations": f"{standing.iterations:,}",
-        "Products": f"{standing.products:,}",
+        "Work": f"{standing.products:,}",
         "Seconds": format_seconds(standing.seconds),
         "Iterations to threshold": f"{first:,}" if first else missed,
         "Seconds to threshold": missed if seconds is None else format_seconds(seconds),

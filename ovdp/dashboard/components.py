@@ -71,19 +71,11 @@ def figure_text(figure: Any, key: str) -> str:
     return to_json_plotly({"data": parts.get("data", []), "layout": {"uirevision": key, **layout}})
 
 
-def plot(
-    figure: Any,
-    *,
-    key: str,
-    height: int | str = 360,
-    toolbar: bool = True,
-    on_click: Callable[[dict[str, Any]], None] | None = None,
-) -> None:
+def plot(figure: Any, *, key: str, height: int | str = 360, toolbar: bool = True) -> None:
     """Draw a Plotly figure, its dictionary or its `figure_text`, in the page's theme.
 
     Zoom and hidden curves last as long as `key` and the layout's `uirevision` do. The colour `INK` becomes
     the theme's. `height` is in pixels, any CSS length, or "fill" for the rest of the window.
-    `on_click` gets x, y, curve and point.
     """
     data = {
         "figure": figure if isinstance(figure, str) else figure_text(figure, key),
@@ -91,4 +83,4 @@ def plot(
         "height": f"{height}px" if isinstance(height, int) else height,
         "toolbar": toolbar,
     }
-    mount("plot.js", key, data, on_click)
+    mount("plot.js", key, data)

@@ -75,7 +75,7 @@ def _stacked(panels: dict[str, Figure], x: Axis, notes: dict[str, str], reach: i
         "uirevision": x,
         "margin": {"l": 66, "r": 8, "t": 52, "b": 44},
     }
-    layout["legend"] = first["legend"] | {"y": 1.0, "tracegroupgap": 0, "font": {"size": 13}}
+    layout["legend"] = first["legend"] | {"y": 1.0, "tracegroupgap": 0}
     traces, in_legend, top = [], set(), 1.0
     for number, ((metric, panel), weight) in enumerate(zip(panels.items(), weights, strict=True), 1):
         suffix, bottom = str(number) * (number > 1), max(top - weight * unit, 0)
@@ -130,7 +130,7 @@ def _setting_labels(traces: Sequence[Figure], axis: Figure) -> list[Figure]:
             abs(x - other["x"]) > width / 8 or abs(y - other["y"]) > (top - bottom) / 12 for other in labels
         ):
             labels.append(
-                {"text": trace["meta"], "x": x, "y": y, "font": {"size": 11, "color": trace["line"]["color"]}}
+                {"text": trace["meta"], "x": x, "y": y, "font": {"size": 12, "color": INK}}
                 | {"showarrow": False, "xanchor": "right", "yanchor": "bottom", "borderpad": 0}
             )
     return labels

@@ -1,6 +1,6 @@
 """The page of any application's race."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 
 import streamlit as st
@@ -32,11 +32,16 @@ _PICK = "Click one pure pixel of each material in the picture. Its spectrum beco
 
 
 def race_page(topic: Topic) -> None:
+    draw_in_turn(topic, lambda state: _page(topic, state))
+
+
+def draw_in_turn(topic: Topic, page: Callable[[PageState], None]) -> None:
+    """Draw a page with this tab's state of it, when the other tabs' redraws let it."""
     tab = this_tab()
     state = tab.keep(topic.application, lambda: PageState(tab))
     timed, state.rerun_is_timed = state.rerun_is_timed, False
     with REDRAWS.turn(asked=not timed):
-        _page(topic, state)
+        page(state)
     warm_up(topic.application)
 
 
@@ -83,11 +88,12 @@ def _buttons(state: PageState) -> None:
     under_way = state.start_wanted or bool(playback and not playback.ending)
     st.button("Run", key="run", type="primary", on_click=state.want_start)
     st.button("Stop", key="stop", on_click=state.stop, disabled=not under_way)
+    # Pause and Continue have one key, so that the button keeps the keyboard's focus.
     if state.start_wanted or (playback and not (playback.ending or playback.paused)):
         st.button("Pause", key="pause", on_click=state.pause)
     else:
         resumable = playback is not None and playback.can_continue
-        st.button("Continue", key="continue", on_click=state.resume, disabled=not resumable)
+        st.button("Continue", key="pause", on_click=state.resume, disabled=not resumable)
 
 
 def _afresh_button(state: PageState) -> None:

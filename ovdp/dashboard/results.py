@@ -20,6 +20,11 @@ from ovdp.dashboard.text import markdown_text
 from ovdp.io.samples import SAMPLES
 from ovdp.jobs import Experiment
 
+ABOUT_STEPS = (
+    r"The iteration converges when $\|\Gamma_2^{1/2} L \Gamma_1^{1/2}\|^2 < 1$, where $L$ holds all the "
+    "problem's operators; most designs go up to that limit. A range means a step for each entry."
+)
+_WORK = "Work counts products with the operator."
 _NOT_YET_THERE = (
     "A design that has not converged can show a lower objective, because it still violates the constraints, "
     "or a better quality, because the solution is not the truth."
@@ -40,6 +45,12 @@ def design_table(designs: Sequence[Design], header: Sequence[str], rows: Iterabl
     return f'<div class="ovdp-table"><table>{"".join(lines)}</table></div>'
 
 
+def footnotes(notes: Iterable[str], designs: Iterable[Design] = ()) -> str:
+    """Markdown with a line for each note, and one for the star if one of these designs has it."""
+    star = "* Not from the paper." * any(not design.published for design in designs)
+    return "  \n".join(markdown_text(note) for note in (*notes, star) if note)
+
+
 def show_result(snapshot: Snapshot) -> None:
     header, rows = readable_table(snapshot)
     st.html(
@@ -56,10 +67,8 @@ def show_result(snapshot: Snapshot) -> None:
         notes.append(f"The threshold is an RMSE of {snapshot.threshold:.3g} from the reference.")
     if len(snapshot.standings) > 1 and any(s.status != Status.CONVERGED for s in snapshot.standings):
         notes.append(_NOT_YET_THERE)
-    notes.append(snapshot.reference_note)
-    if not all(standing.design.published for standing in snapshot.standings):
-        notes.append("* Not from the paper.")
-    st.caption("  \n".join(markdown_text(note) for note in notes if note))
+    notes += [snapshot.reference_note, _WORK]
+    st.caption(footnotes(notes, [standing.design for standing in snapshot.standings]))
 
 
 def _side_text(side: Sequence[Step] | GramMetric) -> str:
@@ -89,11 +98,7 @@ def steps_header(primal_names: Sequence[str], dual_names: Sequence[str]) -> list
 def show_steps(playback: Playback, snapshot: Snapshot) -> None:
     """The norms take a moment each, so the table is shown first and filled in."""
     table = st.empty()
-    st.caption(
-        r"The iteration converges when $\|\Gamma_2^{1/2} L \Gamma_1^{1/2}\|^2 < 1$, where $L$ holds all the "
-        "problem's operators; the designs go up to that limit. A range means a step for each entry. "
-        "Of steps that move, the last are shown."
-    )
+    st.caption(f"{ABOUT_STEPS} Of steps that move, the last are shown.")
     for standing in snapshot.standings:
         if not standing.design.published and standing.steps:
             st.markdown(f"**How {markdown_text(standing.design.label)} moved its steps**")

@@ -157,8 +157,8 @@ class Settings:
         st.toggle(label, value, **keywords)
         return value
 
-    def text(self, name: str, label: str, default: str = "", **keywords: Any) -> str:
-        value = self._bind(name, default, str, keywords)
+    def text(self, name: str, label: str, **keywords: Any) -> str:
+        value = self._bind(name, "", str, keywords)
         st.text_input(label, value, **keywords)
         return value
 

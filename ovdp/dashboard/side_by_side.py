@@ -1,13 +1,13 @@
 """Under a race: every model's answer on the same data."""
 
-from html import escape
-
 import streamlit as st
 
+from ovdp.comparison.document import table
 from ovdp.dashboard.controls.flags import where_to_set
 from ovdp.dashboard.model_comparison import ModelRow, draw_results, draw_unexplained
 from ovdp.dashboard.page_state import PageState
 from ovdp.dashboard.picture_grid import show_picture_grid
+from ovdp.dashboard.results import footnotes
 from ovdp.dashboard.text import markdown_text
 from ovdp.jobs.side_by_side import SECONDS_EACH
 from ovdp.models.application import Application
@@ -23,7 +23,7 @@ def side_by_side(state: PageState) -> None:
     working = bool(comparison and comparison.task.active)
     with st.container(key="side-by-side", border=True):
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown("**The models side by side.** See what each one makes of these data.")
+            st.markdown("**Which model?** See what each one makes of these data.")
             if working:
                 st.button("Cancel", on_click=state.cancel_comparison)
             else:
@@ -49,7 +49,7 @@ def _results(state: PageState, working: bool) -> None:
     notes += [f"Left out: {name}. {why} {where_to_set(why)}" for name, why in refusals.items()]
     if rows:
         st.html(_table(application, rows))
-    st.caption("  \n".join(map(markdown_text, notes)))
+    st.caption(footnotes(notes))
     if rows:
         show_picture_grid(draw_results(renderer, rows), key="model-results", height=_PICTURE_HEIGHT)
         st.markdown(f"**{application.unexplained_name}.** {application.unexplained_advice}")
@@ -59,9 +59,9 @@ def _results(state: PageState, working: bool) -> None:
 def _table(application: Application, rows: list[ModelRow]) -> str:
     """A column that no model has a figure for is left out."""
     figures: dict[str, tuple[list[float | None], str]] = {
-        f"{application.quality_name}, dB": ([row.quality for row in rows], ".1f"),
+        f"{application.quality_name} (dB)": ([row.quality for row in rows], ".1f"),
         "RMSE on readings held out": ([row.held_out_error for row in rows], ".3g"),
-        f"{application.unexplained_name}, RMS": ([row.unexplained_rms for row in rows], ".3g"),
+        f"{application.unexplained_name} (RMS)": ([row.unexplained_rms for row in rows], ".3g"),
     }
     columns = {
         "Model": [row.name + ", chosen" * bool(row.reason) for row in rows],
@@ -74,8 +74,4 @@ def _table(application: Application, rows: list[ModelRow]) -> str:
         "Status": [row.status for row in rows],
         "Iterations": [f"{row.iterations:,}" for row in rows],
     }
-    lines = [("th", list(columns)), *(("td", list(cells)) for cells in zip(*columns.values(), strict=True))]
-    body = "".join(
-        f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in cells)}</tr>" for tag, cells in lines
-    )
-    return f'<div class="ovdp-table ovdp-models"><table>{body}</table></div>'
+    return table(list(columns), zip(*columns.values(), strict=True), "ovdp-table ovdp-models")

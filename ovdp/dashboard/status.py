@@ -24,8 +24,9 @@ def status_line(
     link = _TO_THE_RESULT * (state in ("finished", "stopped"))
     bar = "" if progress is None else f'<div class="bar"><div style="width: {progress:.1%}"></div></div>'
     lines = "".join(f'<div class="more">{escape(sentence)}</div>' for sentence in more)
+    role = "status" if progress is None else "timer"  # which a screen reader does not read at every redraw
     st.html(
-        f'<div class="ovdp-status" role="status" data-state="{state}"><div class="verdict">{escape(headline)}'
+        f'<div class="ovdp-status" role="{role}" data-state="{state}"><div class="verdict">{escape(headline)}'
         f'</div>{lines}<div class="aside">{escape(aside)}{link}</div>{bar}</div>'
     )
 

@@ -31,6 +31,8 @@ def show_pictures(
 ) -> float | None:
     """Returns the budget that the pictures show, unless they show the newest."""
     modes = dict(renderer.modes) | ({_DISTANCE: "Distance"} if has_reference and renderer.aspect else {})
+    if "error" in modes and not renderer.knows_truth:  # it is then taken from the observation
+        modes["error"] = "Difference"
     with st.container(key="over-pictures"):
         mode = settings.choice(
             "view", "Pictures", modes, widget=st.segmented_control, label_visibility="collapsed"

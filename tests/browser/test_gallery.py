@@ -91,7 +91,7 @@ def test_a_term_is_added_and_the_link_and_the_script_hold_it(open_page, tmp_path
         np.testing.assert_array_equal(result["estimate"], repeated.primal[0])
 
     page.bring_to_front()
-    part(page, "terms").get_by_role("button", name="✕").locator("visible=true").last.click()
+    part(page, "terms").get_by_role("button", name="Remove term").locator("visible=true").last.click()
     expect(alert(page, "Error")).to_contain_text(re.compile(r"Term 2.*Nothing else holds w"))
     page.go_back()
     expect(formula(page)).to_contain_text("E w")
@@ -113,7 +113,7 @@ def test_a_photograph_on_its_side_is_raced_upright_and_stays_with_its_tab(open_p
         photo, exif=exif
     )
     page = open_page(f"Gallery?problem=deblurring&{FEW}")
-    words(page, "My picture").click()
+    words(page, "My files").click()
     expect(alert(page, "Info")).to_contain_text("Upload your picture")
     upload(page, "Picture", photo)
     expect(status(page)).to_contain_text("photo.jpg, 24 × 12 × 3")

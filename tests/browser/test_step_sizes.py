@@ -44,7 +44,7 @@ def test_the_path_answers_while_the_slider_is_still_held(open_page):
     expect(primal_step).to_have_attribute("aria-valuetext", "0.04")
 
     choose(page, "4. Why one step for each variable")
-    expect_words(page, "steps of FISTA")
+    expect_words(page, "iterations of FISTA")
     slider(page, "Ratio of the two steps").press("Home")
     expect_words(page, "happens to be right")
     drawn(page, "skewed", "data.every((trace) => trace.name !== 'p / ‖p‖')")
@@ -70,6 +70,6 @@ def test_the_best_steps_follow_the_units_and_the_table_gives_steps(open_page):
     bound.press("Enter")
     expect(formula(r"(15^{1} + 4^{1} + 0^{1} + 1^{1}) = \mathbf{0.05}")).to_be_attached()
     expect(page).to_have_url(re.compile("mu11=15"))
-    choose(page.get_by_role("radiogroup", name="Start from"), "Graph recovery")
+    choose(page.get_by_role("radiogroup", name="Problem"), "Graph recovery")
     expect_words(page, "graph TV")
     expect(page).not_to_have_url(re.compile("mu11"))

@@ -19,7 +19,7 @@ def played_out(shown):
 @pytest.fixture
 def tab(monkeypatch):
     own = tabs.Tab("test")
-    for module in ("race_page", "gallery.page", "controls.uploads"):
+    for module in ("race_page", "controls.uploads"):
         monkeypatch.setattr(f"ovdp.dashboard.{module}.this_tab", lambda: own)
     yield own
     own.close()
@@ -29,8 +29,7 @@ def tab(monkeypatch):
 def open_topic(monkeypatch, tab):
     """An application's page without a browser, unpaced, opened by a link with these settings."""
     monkeypatch.setattr(playback, "PACE_SECONDS", 1e-6)
-    for module in ("race_page", "gallery.page"):
-        monkeypatch.setattr(f"ovdp.dashboard.{module}.warm_up", lambda _: None)
+    monkeypatch.setattr("ovdp.dashboard.race_page.warm_up", lambda _: None)
     monkeypatch.setattr("ovdp.dashboard.controls.files.paths_are_offered", lambda: True)
     monkeypatch.setattr("streamlit.page_link", lambda *_, **__: None)
 

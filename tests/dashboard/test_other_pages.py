@@ -14,7 +14,7 @@ from ovdp.locations import project_folder
         ("pages/Step_sizes.py", {"sigma": "1", "tau": "0.1"}, "It spirals in."),
         ("pages/Step_sizes.py", {"part": "map"}, "36 nodes"),
         ("pages/Step_sizes.py", {"part": "norms"}, r"(4^{1} + 4^{1} + 0^{1} + 1^{1}) = \mathbf{0.111}"),
-        ("pages/Step_sizes.py", {"part": "metric"}, "steps of FISTA"),
+        ("pages/Step_sizes.py", {"part": "metric"}, "iterations of FISTA"),
     ],
 )
 def test_a_page_opens_from_its_link(script, link, words, monkeypatch):

@@ -11,7 +11,7 @@ RING = np.roll(np.eye(12), 1, axis=0) + np.roll(np.eye(12), -1, axis=0)
 
 
 def choose_source(page, source):
-    (switch,) = (group for group in page.button_group if group.label == "**Data**")
+    (switch,) = (group for group in page.button_group if group.label == "Data")
     assert not switch.set_value(source).run().exception
     return page.session_state["settings of graph"]
 

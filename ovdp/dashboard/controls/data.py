@@ -55,6 +55,13 @@ def data_controls(settings: Settings, topic: Topic) -> DataChoice:
     return choice
 
 
+def source_control(settings: Settings, **keywords: Any) -> str:
+    sources = {"sample": "A sample", "files": "My files"}
+    return settings.choice(
+        "source", "Data", sources, widget=st.segmented_control, width="stretch", **keywords
+    )
+
+
 def _source(settings: Settings) -> str:
     """Samples and files each keep their own settings, so that a demo's never reach the user's data."""
     kept: dict[str, dict[str, str]] = st.session_state.setdefault(f"sources of {settings.page}", {})
@@ -64,10 +71,7 @@ def _source(settings: Settings) -> str:
         shared = {name: now.get(name) for name in ("source", "full-speed")}
         settings.replace({**kept.get(now.get("source", "sample"), {}), **shared})
 
-    sources = {"sample": "A sample", "files": "My files"}
-    source = settings.choice(
-        "source", "**Data**", sources, widget=st.segmented_control, width="stretch", on_change=changed
-    )
+    source = source_control(settings, on_change=changed)
     kept[source] = settings.stored()
     return source
 

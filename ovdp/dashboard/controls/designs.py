@@ -45,7 +45,7 @@ def design_controls(settings: Settings, usual: Sequence[str]) -> list[str]:
     labels = {name: design.label + "\\*" * (not design.published) for name, design in PLAIN_DESIGNS.items()}
     plain = settings.several(
         "designs",
-        "**Designs** (\\* not from the paper)",
+        "Designs (* not from the paper)",
         labels,
         [name for name in labels if name in usual],
         help=_ABOUT,
@@ -56,7 +56,7 @@ def design_controls(settings: Settings, usual: Sequence[str]) -> list[str]:
     taus = settings.several("tau", "PDP with τ =", _PAPER_VALUES, values_of("pdp"), help=explanation)
     rivals = settings.several(
         "rivals",
-        "Rivals\\*",
+        "Rivals*",
         {name: design.label for name, design in RIVALS.items()},
         [name for name in RIVALS if name in usual],
         help=_ABOUT_RIVALS,

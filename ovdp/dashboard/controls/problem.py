@@ -57,17 +57,19 @@ def model_control(settings: Settings, info: ApplicationInfo, *, of_sample: bool)
     titles = {model.name: model.title for model in models.models} | {BEST: "The best for these data"}
     default = BEST if models.best and not of_sample else models.default
     explanation = "Which problem the designs solve. **The problem**, beside the title, has its formula."
-    return settings.choice("model", "**Model**", titles, default, help=explanation)
+    return settings.choice("model", "Model", titles, default, help=explanation)
+
+
+def noise_switch(settings: Settings, *, default: bool) -> bool:
+    explanation = (
+        "On: the data are the truth, and are degraded here, so that quality can be measured. "
+        "Off: they are taken as they are, as the observation."
+    )
+    return settings.toggle("simulate", "Add simulated noise", default, help=explanation)
 
 
 def noise_controls(settings: Settings, info: ApplicationInfo, *, of_sample: bool) -> Simulation | None:
-    explanation = (
-        "On: the data are the truth, so that quality can be measured. Off: they are taken as they are."
-    )
-    if not (
-        info.simulation
-        and settings.toggle("simulate", "**Add simulated noise**", of_sample, help=explanation)
-    ):
+    if not (info.simulation and noise_switch(settings, default=of_sample)):
         return None
     first, *others = options_of(info.simulation).values()
     held = {first.name: option_control(settings, first)}

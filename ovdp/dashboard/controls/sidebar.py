@@ -55,13 +55,14 @@ class Sidebar:
 
 def sidebar(settings: Settings, topic: Topic) -> Sidebar:
     with st.sidebar:
-        with st.container():
+        with section("data"):
             data = data_controls(settings, topic)
-        with st.container():
+        with section("noise"):
             simulation = noise_controls(settings, topic.info, of_sample=bool(data.sample))
-        with st.container():
+        with section("model"):
             model = model_control(settings, topic.info, of_sample=bool(data.sample))
-        designs = design_controls(settings, topic.designs if data.sample else _FILE_DESIGNS)
+        with section("designs"):
+            designs = design_controls(settings, topic.designs if data.sample else _FILE_DESIGNS)
         with st.expander("Radii and seed"):
             radii_note = st.empty()
             options = option_controls(settings, topic.info, model)
@@ -71,8 +72,7 @@ def sidebar(settings: Settings, topic: Topic) -> Sidebar:
                 problem["estimate_radii"] = settings.toggle(
                     "estimate-radii", "Estimate the noise", help=explanation
                 )
-            explanation = "Of the noise, the generated samples and the extraction of endmembers."
-            problem["seed"] = settings.number("seed", "Seed", 0, 2**31 - 1, 0, help=explanation)
+            problem["seed"] = seed_control(settings)
             explanation = "After a change of radius, every design goes on from the last race's best result."
             warm_start = settings.toggle("warm-start", "Start from the last solution", help=explanation)
         usual = topic.limits if data.sample else _FILE_LIMITS
@@ -94,6 +94,16 @@ def sidebar(settings: Settings, topic: Topic) -> Sidebar:
         reference,
         to_threshold,
     )
+
+
+def section(name: str) -> Container:
+    """Its first label is set in bold. With Markdown, a screen reader would be given the asterisks."""
+    return st.container(key=f"section-{name}")
+
+
+def seed_control(settings: Settings) -> int:
+    explanation = "Of all that is random, such as the noise and the generated samples."
+    return settings.number("seed", "Seed", 0, 2**31 - 1, 0, help=explanation)
 
 
 def limit_controls(settings: Settings, usual: Limits, *, reference: bool) -> tuple[Limits, bool, bool]:

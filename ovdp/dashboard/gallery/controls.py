@@ -6,11 +6,11 @@ from typing import Any
 import streamlit as st
 
 from ovdp.core.designs.base import Design
-from ovdp.dashboard.controls.data import DataChoice
+from ovdp.dashboard.controls.data import DataChoice, source_control
 from ovdp.dashboard.controls.designs import design_controls, rare_design_controls
 from ovdp.dashboard.controls.files import chosen_files
-from ovdp.dashboard.controls.problem import option_control
-from ovdp.dashboard.controls.sidebar import Sidebar, limit_controls, precision_control
+from ovdp.dashboard.controls.problem import noise_switch, option_control
+from ovdp.dashboard.controls.sidebar import Sidebar, limit_controls, precision_control, section, seed_control
 from ovdp.dashboard.gallery.editor import terms_text
 from ovdp.dashboard.settings import Settings
 from ovdp.dashboard.text import markdown_text
@@ -22,20 +22,14 @@ from ovdp.models.gallery.info import Degradation
 from ovdp.models.gallery.models import PROBLEMS
 from ovdp.models.options import Value, options_of
 
-_SOURCES = {"sample": "A sample", "files": "My picture"}
-_ABOUT_NOISE = (
-    "On: the picture is the truth, and is degraded here, so that quality can be measured. "
-    "Off: no noise is added, and a picture is taken as the noisy or blurred one itself."
-)
-
 
 def gallery_sidebar(settings: Settings, model: type[GalleryModel]) -> Sidebar:
     with st.sidebar:
-        with st.container():
+        with section("data"):
             data = _data_controls(settings, model)
-        with st.container():
+        with section("noise"):
             simulation = None
-            if settings.toggle("simulate", "**Add simulated noise**", True, help=_ABOUT_NOISE):
+            if noise_switch(settings, default=True):
                 level = replace(options_of(Degradation)["sigma"], default=model.sigma)
                 simulation = Degradation(float(option_control(settings, level)))
             options = {n: option_control(settings, o) for n, o in options_of(model).items() if not o.free}
@@ -49,8 +43,8 @@ def script_sidebar(settings: Settings, path: str, designs: tuple[Design, ...]) -
     """`designs` are the script's own."""
     with st.sidebar:
         labels = {design.name: markdown_text(design.label) for design in designs}
-        with st.container():
-            chosen = settings.several("own", "**Your designs**", labels, list(labels)) if labels else []
+        with section("own-designs"):
+            chosen = settings.several("own", "Your designs", labels, list(labels)) if labels else []
         controls = _with_race_controls(settings, SCRIPT, DataChoice({"source": path}), None, {}, {})
     return replace(controls, own_designs=tuple(design for design in designs if design.name in chosen))
 
@@ -58,7 +52,7 @@ def script_sidebar(settings: Settings, path: str, designs: tuple[Design, ...]) -
 def _data_controls(settings: Settings, model: type[GalleryModel]) -> DataChoice:
     choice, source, sample = DataChoice(), "sample", model.sample
     if model.takes_pictures:
-        source = settings.choice("source", "**Data**", _SOURCES, widget=st.segmented_control, width="stretch")
+        source = source_control(settings)
     if source == "files":
         choice.fields["source"] = next(iter(chosen_files(settings, "picture")), "")
         choice.missing = "" if choice.fields["source"] else "Upload your picture in the sidebar."
@@ -85,10 +79,14 @@ def _with_race_controls(
     options: dict[str, Value],
     problem: dict[str, Any],
 ) -> Sidebar:
-    designs = design_controls(settings, topic.designs)
+    with section("designs"):
+        designs = design_controls(settings, topic.designs)
+    problem["seed"] = 0
+    if model:
+        with st.expander("Seed"):
+            problem["seed"] = seed_control(settings)
     limits = limit_controls(settings, topic.limits, reference=True)
     with st.expander("Rarely needed"):
         more, as_published = rare_design_controls(settings)
-        seed = settings.number("seed", "Seed", 0, 2**31 - 1, 0, help="Of all that is random.") if model else 0
-        problem |= {"seed": seed, "dtype": precision_control(settings)}
+        problem["dtype"] = precision_control(settings)
     return Sidebar(topic, data, None, False, model, options, problem, designs + more, as_published, *limits)

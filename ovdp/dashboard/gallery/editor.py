@@ -71,7 +71,9 @@ def term_editor(settings: Settings, model: type[GalleryModel]) -> None:
             key = f"term-{shown.edition}-{place}"
             cells = st.columns(_WIDTHS, gap="xsmall", vertical_alignment="center")
             terms.append(_row(cells, key, place, term, vocabulary))
-            if not cells[-1].button("✕", f"remove-{key}", f"Remove term {place}", type="tertiary"):
+            if not cells[-1].button(
+                f"Remove term {place}", f"remove-{key}", type="tertiary", icon=":material/close:"
+            ):
                 kept.append(terms[-1])
     if terms != before:
         shown.problem = model.name, store(terms)

@@ -15,12 +15,10 @@ from ovdp.dashboard.header import page_header
 from ovdp.dashboard.live_view import live_view
 from ovdp.dashboard.own_script import served_script
 from ovdp.dashboard.page_state import PageState
-from ovdp.dashboard.race_page import race_controls, race_details
+from ovdp.dashboard.race_page import draw_in_turn, race_controls, race_details
 from ovdp.dashboard.settings import Settings
-from ovdp.dashboard.tabs import this_tab
 from ovdp.dashboard.text import markdown_text
 from ovdp.dashboard.topics import GALLERY, SCRIPT
-from ovdp.dashboard.warm_up import warm_up
 from ovdp.errors import InputError
 from ovdp.jobs import Job
 from ovdp.models.gallery.application import GalleryProblem
@@ -35,10 +33,12 @@ _TABLES = "**Its blocks and steps**"
 
 
 def gallery_page() -> None:
+    draw_in_turn(GALLERY, _page)
+
+
+def _page(state: PageState) -> None:
     page_header(GALLERY.title, heading=False)
     st.html(STATIC / "gallery.css")
-    tab = this_tab()
-    state = tab.keep(GALLERY.application, lambda: PageState(tab))
     settings = Settings(GALLERY.application)
     with st.container(key="race"):
         model = PROBLEMS.get(problem_picker(settings, state.discard_race))
@@ -67,7 +67,6 @@ def gallery_page() -> None:
     race_details(state)
     if stated and editor.open:
         show_first_steps(*stated, steps)
-    warm_up(GALLERY.application)
 
 
 def _script_controls(state: PageState, settings: Settings) -> Sidebar:

@@ -11,7 +11,7 @@ import streamlit as st
 from ovdp.comparison.first_steps import FirstSteps
 from ovdp.core.designs.base import Design
 from ovdp.core.functions.base import Constraint, Function, unweighted
-from ovdp.dashboard.results import design_table, steps_header, steps_text
+from ovdp.dashboard.results import ABOUT_STEPS, design_table, footnotes, steps_header, steps_text
 from ovdp.dashboard.streamlit_internals import Container
 from ovdp.dashboard.tasks import explain
 from ovdp.dashboard.text import markdown_text
@@ -28,10 +28,9 @@ _ABOUT_BLOCKS = (
     r"Beside each block is $\mu$, a bound on its norm: all that OVDP needs. Weights act inside the "
     "functions, and leave it alone."
 )
-_ABOUT_STEPS = (
-    r"The iteration converges when $\|\Gamma_2^{1/2} L \Gamma_1^{1/2}\|^2 < 1$; most designs go up to that "
-    "limit. A range means a step for each entry. These are the first steps: Adaptive PDHG and the line "
-    "search may start above one, and shorten theirs as needed."
+_ABOUT_FIRST_STEPS = (
+    f"{ABOUT_STEPS} These are the first steps: Adaptive PDHG and the line search may start above one, and "
+    "shorten theirs as needed."
 )
 
 _REDRAW_SECONDS = 0.15
@@ -93,7 +92,7 @@ def show_blocks(application: Application) -> None:
     if max(problem.norm_bounds.shape) > _MOST_SHOWN:
         notes.append(f"Only the first {_MOST_SHOWN} rows and columns are shown.")
     st.caption(" ".join(notes))
-    st.caption(_ABOUT_STEPS)
+    st.caption(_ABOUT_FIRST_STEPS)
 
 
 def _in_table(latex: str) -> str:
@@ -131,7 +130,7 @@ def show_first_steps(application: Application, designs: Sequence[Design], place:
                 row[1:] = ["does not apply" if isinstance(error, NotApplicableError) else "failed", "", ""]
                 reasons.append(f"{design.label}: {explain(error)}")
     table.html(design_table(designs, header, rows))
-    notes.caption("  \n".join(map(markdown_text, [*reasons, "* Not from the paper."])))
+    notes.caption(footnotes(reasons, designs))
 
 
 def _steps_cells(first: FirstSteps, design: Design, application: Application) -> Sequence[str]:

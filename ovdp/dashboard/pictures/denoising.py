@@ -132,7 +132,7 @@ class DenoisingRenderer(Renderer):
             scale = grey
             pictures += design_pictures(shown_designs, lambda g: scale.paint(g.layers["estimate", band]))
         elif view.mode == "error":
-            what = "Error" if "Truth" in known else "Distance from the observation"
+            what = "Error" if "Truth" in known else "Difference from the observation"
             scale = Scale(f"{what} at {where}", ERRORS, 0, reach)
             if "Truth" in known:
                 pictures[1] = Picture("Observed", png=scale.paint(np.abs(known["Observed"] - target)))

@@ -110,7 +110,7 @@ class GraphRenderer(Renderer):
             pictures = design_pictures(shown_designs, lambda g: self.paint(g.layers[layer], scale, count))
         else:
             target = (self._observed if self._truth is None else self._truth)[:, time]
-            label = "Distance from the samples" if self._truth is None else "Error"
+            label = "Difference from the readings" if self._truth is None else "Error"
             scale = Scale(label, _ERRORS, 0, 0.3 * (scale.high - scale.low))
             pictures = design_pictures(
                 shown_designs, lambda g: self.paint(np.abs(g.layers[layer] - target), scale, count)
@@ -122,7 +122,7 @@ class GraphRenderer(Renderer):
         if (pictures := self._known.get(time)) is None:
             observed, nodes, scale = self._observed[:, time], self._nodes, self._scale
             count = phrases(f"{np.isfinite(observed).sum():,} nodes", f"of {observed.size:,}")
-            title = f"At {self.times[time]}" if self.application.data.is_series else "Sampled"
+            title = f"At {self.times[time]}" if self.application.data.is_series else "Observed"
             pictures = [Picture(title, count, nodes.paint_samples(observed, scale))]
             if self._truth is not None:
                 pictures.insert(0, Picture("Truth", png=nodes.paint(self._truth[:, time], scale)))
@@ -138,7 +138,7 @@ class GraphRenderer(Renderer):
             "hovertemplate": "%{text}: %{y:.4~g}",
         }
         traces = [
-            shared | {"y": self._observed[pixel[0]], "name": "Readings", "mode": "markers", "marker": _DOTS}
+            shared | {"y": self._observed[pixel[0]], "name": "Observed", "mode": "markers", "marker": _DOTS}
         ]
         lines = [] if self._truth is None else [("Truth", self._truth[pixel[0]], _GREY)]
         lines += [
@@ -158,9 +158,9 @@ class GraphRenderer(Renderer):
         shown = np.arange(0, count, -(-count // _MOST_NODES_UP_CLOSE))
         labels = []
         for node in shown.tolist():
-            sample = self._observed[node, time]
+            reading = self._observed[node, time]
             lines = [plotly_text(self._names[node]) if self._names else f"Node {node}"]
-            lines.append("not sampled" if np.isnan(sample) else f"sample {sample:.4g}")
+            lines.append("not sampled" if np.isnan(reading) else f"reading {reading:.4g}")
             if self._truth is not None:
                 lines.append(f"truth {self._truth[node, time]:.4g}")
             labels.append("<br>".join(lines))
@@ -190,7 +190,7 @@ class GraphRenderer(Renderer):
         hover = "%{text}<br>estimate %{marker.color:.4~g}" if shown_design else "%{text}"
         dots = {"x": points[shown, 0], "y": points[shown, 1], "mode": "markers", "marker": marker}
         part = f" {shown.size:,} of the nodes are shown." if shown.size < observed.size else ""
-        whose = shown_design.design.label if shown_design else "The samples"
+        whose = shown_design.design.label if shown_design else "The readings"
         title = f"{whose}. Sampled nodes have a ring.{part}"
         return {
             "data": [

@@ -2,6 +2,9 @@
 
 import { setHeight } from "./height.js";
 
+// Under this height in pixels, as on a projector, the titles of stacked panels would meet.
+const LOW_PLOT = 440;
+
 let library;
 
 function loadPlotly(address) {
@@ -21,10 +24,11 @@ function loadPlotly(address) {
 function themeOf(element) {
   const style = getComputedStyle(element);
   const read = (name) => style.getPropertyValue(`--st-${name}`).trim();
-  return { ink: read("text-color"), paper: read("background-color"), font: read("font") };
+  const low = element.component.data.height === "fill" && element.clientHeight < LOW_PLOT;
+  return { ink: read("text-color"), paper: read("background-color"), font: read("font"), size: low ? 12 : 14 };
 }
 
-function template({ ink, paper, font }) {
+function template({ ink, paper, font, size }) {
   const line = "rgba(128, 132, 140, 0.55)";
   const axis = {
     gridcolor: "rgba(128, 132, 140, 0.18)",
@@ -37,14 +41,14 @@ function template({ ink, paper, font }) {
   const clear = "rgba(0, 0, 0, 0)";
   return {
     layout: {
-      font: { color: ink, family: font, size: 14 },
+      font: { color: ink, family: font, size },
       paper_bgcolor: clear,
       plot_bgcolor: clear,
       colorway: ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#999933", "#888888"],
       margin: { l: 10, r: 10, t: 30, b: 10 },
       xaxis: axis,
       yaxis: axis,
-      legend: { bgcolor: clear },
+      legend: { bgcolor: clear, font: { size: size - 1 } },
       hoverlabel: { bgcolor: paper, font: { color: ink }, namelength: -1 },
       modebar: { orientation: "v", bgcolor: clear, color: line, activecolor: ink },
     },
@@ -56,13 +60,14 @@ async function render(plot) {
   const Plotly = await loadPlotly(plot.component.data.plotly);
   const { data } = plot.component;
   const theme = themeOf(plot);
-  const drawn = data.figure + theme.ink;
+  const drawn = data.figure + theme.ink + theme.size;
   // A redraw in the middle of a drag would end the drag.
   if (!plot.isConnected || plot.held || plot.drawn === drawn) return;
   const first = plot.drawn === undefined;
   plot.drawn = drawn;
   const figure = JSON.parse(data.figure.replaceAll('"#000000"', JSON.stringify(theme.ink)));
   keepZoom(plot, figure.layout);
+  plot.setAttribute("aria-label", nameOf(figure.layout));
   await Plotly.react(plot, figure.data, { ...figure.layout, template: template(theme) }, {
     displaylogo: false,
     displayModeBar: data.toolbar ? "hover" : false,
@@ -70,8 +75,33 @@ async function render(plot) {
     showTips: false,
   });
   if (first) {
-    plot.on("plotly_click", ({ points: [point] }) => report(plot, point));
     plot.on("plotly_relayout", (change) => noteZoom(plot, change));
+    plot.on("plotly_afterplot", () => offerLegend(plot));
+    offerLegend(plot);
+  }
+}
+
+// For a screen reader: the title, and what stands against what.
+function nameOf(layout) {
+  const titles = (letter) =>
+    Object.keys(layout).filter((key) => key.startsWith(`${letter}axis`)).map((key) => layout[key].title?.text);
+  const axes = ["y", "x"].map((letter) => [...new Set(titles(letter))].filter(Boolean).join(", "));
+  const markup = [layout.title?.text, axes.filter(Boolean).join(" against ")].filter(Boolean).join(": ");
+  return new DOMParser().parseFromString(markup || "Plot", "text/html").body.textContent;
+}
+
+// Plotly's legend answers to the pointer alone. This makes its entries switches.
+function offerLegend(plot) {
+  for (const entry of plot.querySelectorAll(".legend .traces")) {
+    entry.setAttribute("tabindex", 0);
+    entry.setAttribute("role", "switch");
+    entry.setAttribute("aria-checked", entry.style.opacity !== "0.5");
+    entry.onkeydown = (event) => {
+      if (event.key !== "Enter" && event.key !== " ") return;
+      event.preventDefault();
+      const toggle = entry.querySelector(".legendtoggle");
+      for (const type of ["mousedown", "mouseup"]) toggle.dispatchEvent(new MouseEvent(type));
+    };
   }
 }
 
@@ -95,13 +125,10 @@ function revisionOf(layout, axis) {
   return `${layout.uirevision} ${layout[axis].uirevision}`;
 }
 
-function report({ component }, { x, y, curveNumber, pointNumber }) {
-  if (component.data.clickable) component.setTriggerValue("click", { x, y, curve: curveNumber, point: pointNumber });
-}
-
 function create(parent) {
   const plot = parent.appendChild(document.createElement("div"));
   plot.className = "ovdp-plot";
+  plot.setAttribute("role", "figure");
   plot.zoom = {};
   plot.addEventListener("pointerdown", () => {
     plot.held = true;

@@ -11,7 +11,7 @@ from ovdp.core.designs.base import Design
 from ovdp.core.designs.ovdp import OVDP
 from ovdp.core.designs.sp import SP
 from ovdp.dashboard.pictures.paint import INK
-from ovdp.dashboard.steps.widgets import GREY, RED, axis, heading, log_axis, trace
+from ovdp.dashboard.steps.widgets import GREY, axis, heading, log_axis, trace
 from ovdp.teaching.survey import BETAS, Chart
 
 _PRIMAL_RANGE = (1e-4, 3e1)
@@ -49,13 +49,7 @@ def map_figure(chart: Chart) -> Figure:
             "xaxis": log_axis("Primal step Γ₁", left, right, showgrid=False),
             "yaxis": log_axis("Dual step Γ₂", low, high, showgrid=False),
             "annotations": [
-                {
-                    **note,
-                    "x": 0.98,
-                    "y": 0.98,
-                    "text": "Past the condition: Γ₁Γ₂‖L‖² > 1",
-                    "font": {"color": RED},
-                },
+                {**note, "x": 0.98, "y": 0.98, "text": "Past the condition: Γ₁Γ₂‖L‖² > 1"},
                 {**note, "x": 0.02, "y": 0.02, "text": blank, **_PLATE},
                 *(_label(design, *steps) for design, steps in chart.places.items()),
             ],
@@ -131,6 +125,6 @@ def beta_figure(chart: Chart) -> Figure:
             "title": heading("Iterations for each β of OVDP"),
             "xaxis": axis("β", range=[-0.3, 2.3], dtick=0.5, zeroline=False, showgrid=False),
             "yaxis": log_axis("Iterations", _FEWEST / 3, 3 * chart.cap, **ticks),
-            "legend": {"x": 1, "xanchor": "right", "y": 0, "yanchor": "bottom", "font": {"size": 13}},
+            "legend": {"x": 1, "xanchor": "right", "y": 0, "yanchor": "bottom"},
         },
     }

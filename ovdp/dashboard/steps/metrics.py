@@ -34,7 +34,7 @@ def metrics(settings: Settings) -> None:
     with controls:
         st.markdown(
             "Each iteration moves a point $p$ to the nearest $z$ in a ball. The steps of its two "
-            "elements, $\\Gamma_{z_1}$ and $\\Gamma_{z_2}$, set the *metric*, which says what nearest means:"
+            "entries, $\\Gamma_{z_1}$ and $\\Gamma_{z_2}$, set the *metric*, which says what nearest means:"
         )
         st.latex(
             r"\min_{\|z\| \le 1} \frac{(z_1 - p_1)^2}{\Gamma_{z_1}} + \frac{(z_2 - p_2)^2}{\Gamma_{z_2}}"
@@ -42,7 +42,7 @@ def metrics(settings: Settings) -> None:
         ratio = live_slider(settings, "skew", "Ratio of the two steps", _RATIOS, 8.0)
         angle = math.radians(live_slider(settings, "angle", "Direction of the point", _ANGLES, 30.0, "{:g}°"))
         st.markdown(
-            "OVDP gives all the elements of a variable one step, so its metric is round on every ball. "
+            "OVDP gives all the entries of a variable one step, so its metric is round on every ball. "
             "ASP and PDP skew it, and pay with an inner solver in every iteration."
         )
     point = _DISTANCE * np.array([math.cos(angle), math.sin(angle)])
@@ -55,15 +55,15 @@ def metrics(settings: Settings) -> None:
         picture(figure, notice, key="round", spare=_SPARE)
     with right:
         iterates = skewed.inner_iterates()
-        figure = projection_figure(skewed, "A step for each element (ASP, PDP)", iterates)
+        figure = projection_figure(skewed, "A step for each entry (ASP, PDP)", iterates)
         picture(figure, _about_skew(skewed, len(iterates)), key="skewed", spare=_SPARE)
 
 
-def _about_skew(skewed: Projection, inner_steps: int) -> str:
+def _about_skew(skewed: Projection, inner_iterations: int) -> str:
     if np.allclose(skewed.nearest, skewed.rescaled):
         return "**Here p / ‖p‖ happens to be right.** That needs equal steps, or a point on an axis."
     return (
-        f"**{inner_steps} steps of FISTA,** the paper's inner solver, a fast gradient method. "
+        f"**{inner_iterations} iterations of FISTA,** the paper's inner solver, a fast gradient method. "
         "The ellipses touch elsewhere, and no simple formula says where."
     )
 
@@ -88,7 +88,7 @@ def projection_figure(projection: Projection, title: str, iterates: np.ndarray) 
     ]
     if len(iterates):
         search = {"marker": {"color": ORANGE, "size": 6}, "line": {"color": ORANGE, "width": 1}}
-        traces.append(curve(iterates, "lines+markers", **search, **key("FISTA's steps")))
+        traces.append(curve(iterates, "lines+markers", **search, **key("FISTA's iterates")))
     if not np.allclose(nearest, projection.rescaled):
         traces.append(spot(projection.rescaled, {"symbol": "x", "size": 12, "color": RED}, **key("p / ‖p‖")))
     marker = {"size": 13, "color": GREEN, "line": {"color": INK, "width": 1}}
@@ -100,6 +100,6 @@ def projection_figure(projection: Projection, title: str, iterates: np.ndarray) 
             "title": heading(title),
             "xaxis": axis("z₁", range=[-1.2, 3.3], **plain),
             "yaxis": axis("z₂", range=[-1.2, 3.1], scaleanchor="x", **plain),
-            "legend": {"x": 1, "xanchor": "right", "y": 1, "yanchor": "top", "font": {"size": 13}},
+            "legend": {"x": 1, "xanchor": "right", "y": 1, "yanchor": "top"},
         },
     }

@@ -10,13 +10,13 @@ from ovdp.core.designs.ovdp import OVDP
 from ovdp.dashboard.pictures.paint import INK
 from ovdp.dashboard.settings import Settings
 from ovdp.dashboard.steps.widgets import (
-    APPLICATIONS,
     BLUE,
     ORANGE,
     axis,
     heading,
     live_slider,
     picture,
+    problem_control,
     trace,
 )
 from ovdp.teaching.formulas import filled_in, preset_names, preset_table, steps_of, worst_condition
@@ -66,10 +66,7 @@ def _edited_table(settings: Settings) -> np.ndarray:
         edits = [name for name in settings.stored() if name.startswith("mu") or name in ("rows", "columns")]
         settings.update(dict.fromkeys(edits))
 
-    labels = {name: APPLICATIONS[name] for name in reversed(APPLICATIONS)}
-    name = settings.choice(
-        "preset", "Start from", labels, widget=st.segmented_control, on_change=forget_edits
-    )
+    name = problem_control(settings, "preset", "denoise", on_change=forget_edits)
     preset, (primal_names, dual_names) = _preset_table(name), _preset_names(name)
     st.markdown(
         r"The problem's operator $L$ has a block from each primal $x_i$ to each dual $y_j$. "

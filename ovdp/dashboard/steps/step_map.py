@@ -7,7 +7,7 @@ import streamlit as st
 from ovdp.core.designs.ovdp import OVDP
 from ovdp.dashboard.settings import Settings
 from ovdp.dashboard.steps.map_figures import beta_figure, map_figure
-from ovdp.dashboard.steps.widgets import APPLICATIONS, live_slider, picture
+from ovdp.dashboard.steps.widgets import live_slider, picture, problem_control
 from ovdp.teaching.instances import INSTANCES
 from ovdp.teaching.survey import Chart, Survey
 
@@ -30,7 +30,7 @@ def _survey(application: str) -> Survey:
 def step_map(settings: Settings) -> None:
     controls, left, right = st.columns([0.9, 1.75, 1.2], gap="medium")
     with controls:
-        application = settings.choice("problem", "Problem", APPLICATIONS, widget=st.radio)
+        application = problem_control(settings, "problem", "graph")
         scale = live_slider(settings, "units", "Units of the data", _SCALES, 1.0, "× {:g}")
         instance = INSTANCES[application]
         st.markdown(
@@ -46,7 +46,7 @@ def step_map(settings: Settings) -> None:
         picture(beta_figure(chart), _about_beta(chart), key="beta", spare=_SPARE)
     absent = [design.label for design in map(OVDP, (0, 1, 2)) if design not in chart.places]
     controls.caption(
-        f"Not on the map: {', '.join(absent)}, ASP and PDP. Their steps differ between variables or elements."
+        f"Not on the map: {', '.join(absent)}, ASP and PDP. Their steps differ between variables or entries."
     )
     if not chart.complete:
         st.rerun()

@@ -109,11 +109,11 @@ def distance_figure(path: Orbit, colour: str) -> Figure:
     return {
         "data": [
             trace(range(ITERATIONS + 1), distances, line={"color": colour, "width": 3}, hoverinfo="x+y"),
-            trace([0, ITERATIONS], [NEAR, NEAR], "lines+text", text=["  close enough", ""], **goal),
+            trace([0, ITERATIONS], [NEAR, NEAR], "lines+text", text=["  threshold", ""], **goal),
         ],
         "layout": {
             "title": heading("How fast it gets there"),
-            "xaxis": axis("Iteration", range=[0, ITERATIONS]),
+            "xaxis": axis("Iterations", range=[0, ITERATIONS]),
             "yaxis": log_axis("Distance from the saddle point", _CLOSEST, _FARTHEST, dtick=3),
         },
     }

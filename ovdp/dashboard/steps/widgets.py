@@ -10,13 +10,19 @@ import streamlit as st
 from ovdp.comparison.figures import Figure
 from ovdp.dashboard.components import mount, plot
 from ovdp.dashboard.settings import Settings
-from ovdp.models import catalogue
+from ovdp.models.catalogue import APPLICATIONS
 from ovdp.teaching.instances import INSTANCES
 
 STYLE = Path(__file__).with_name("steps.css")
-#: The titles of those that have a tiny instance.
-APPLICATIONS = {name: catalogue.APPLICATIONS[name].title for name in INSTANCES}
 BLUE, ORANGE, GREEN, RED, GREY = "#2f86dc", "#e69f00", "#009e73", "#d55e00", "#8a8f98"
+
+
+def problem_control(settings: Settings, name: str, default: str, **keywords: Any) -> str:
+    """One of the applications that have a tiny instance."""
+    titles = {
+        application: info.title for application, info in APPLICATIONS.items() if application in INSTANCES
+    }
+    return settings.choice(name, "Problem", titles, default, widget=st.segmented_control, **keywords)
 
 
 def live_slider(
