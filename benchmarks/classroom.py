@@ -14,7 +14,7 @@ import threading
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -144,11 +144,21 @@ def open_in(context: BrowserContext, server: Server, seat: Seat) -> Page:
     return page
 
 
+def memory_of(server: Server) -> float:
+    """With the processes that it has started. Pages that they share count once."""
+    process, total = psutil.Process(server.pid), 0
+    for one in (process, *process.children(recursive=True)):
+        with suppress(psutil.NoSuchProcess):
+            held = one.memory_full_info()
+            total += getattr(held, "pss", held.uss)
+    return total
+
+
 def one_round(
     server: Server, seats: Sequence[Seat], contexts: Sequence[BrowserContext] = ()
-) -> tuple[list[Times], float, float]:
-    """Each tab's times, the server's processor seconds, and its memory before the tabs close."""
-    process, light = psutil.Process(server.pid), seats[len(contexts) :]
+) -> tuple[list[Times], float]:
+    """Each tab's times, and the server's memory before the tabs close."""
+    light = seats[len(contexts) :]
     with ExitStack() as stack, ThreadPoolExecutor(len(seats)) as pool:
         pages = [stack.enter_context(open_in(c, server, s)) for c, s in zip(contexts, seats, strict=False)]
         tabs = [stack.enter_context(WireTab(server, seat.page, seat.query)) for seat in light]
@@ -159,14 +169,13 @@ def one_round(
             return play(tab, seat)
 
         playing = pool.map(play_with_the_rest, tabs, light)
-        used = sum(process.cpu_times()[:2])
         together.wait()
         for page, seat in zip(pages, seats, strict=False):
             when = {"changeAt": seat.change_at, "stopAt": seat.stop_at}
             page.evaluate(f"when => {{ ({_PLAY})(when).then((times) => window.times = times) }}", when)
         times = list(playing)
         seen = [Times(**page.wait_for_function("window.times", polling=500).json_value()) for page in pages]
-        return seen + times, sum(process.cpu_times()[:2]) - used, process.memory_info().rss
+        return seen + times, memory_of(server)
 
 
 def spread(values: Sequence[float | None], unit: str = " s") -> str:
@@ -223,17 +232,15 @@ def main() -> None:
         memory: dict[str, list[float]] = {"whole": [], "short": []}
         for _ in range(chosen.rounds):
             seats = seats_of(chosen.tabs, chosen.new_seeds, chosen.settings, seeds, chosen.browsers)
-            times, used, held = one_round(server, seats, contexts)
+            times, held = one_round(server, seats, contexts)
             report(seats, times, lone, chosen.browsers)
             last = max(own.finished for own in times)
-            print(
-                f"\nThe last tab finished after {last:.0f} s. The server used {used:.0f} s of processor time."
-            )
+            print(f"\nThe last tab finished after {last:.0f} s.", flush=True)
             memory["whole"].append(held)
         browser.close()
         for _ in range(chosen.short_rounds):
             seats = seats_of(chosen.tabs, chosen.new_seeds, f"{chosen.settings}&{SHORT}", seeds)
-            memory["short"].append(one_round(server, seats)[2])
+            memory["short"].append(one_round(server, seats)[1])
         for kind, readings in memory.items():
             if readings:
                 print(

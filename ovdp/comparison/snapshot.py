@@ -170,5 +170,9 @@ class Snapshot:
             reference_progress=None,
         )
 
+    def without_errors(self) -> Snapshot:
+        """For storing or sending: an exception may hold anything. Its words stay, as the advice."""
+        return replace(self, standings=tuple(replace(s, error=None) for s in self.standings))
+
     def __getitem__(self, name: str) -> Standing:
         return {standing.design.name: standing for standing in self.standings}[name]

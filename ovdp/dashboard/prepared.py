@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ovdp.comparison import Effort, Limits, ReferenceSearch, search_reference
+from ovdp.comparison import Effort, Limits, Race, ReferenceSearch, search_reference
 from ovdp.core.designs.base import Design
+from ovdp.core.kernels.threads import own_seconds
+from ovdp.core.problem import Arrays
 from ovdp.dashboard.controls.uploads import is_upload
+from ovdp.dashboard.pictures.renderer import FrameData, Renderer
 from ovdp.dashboard.sharing import shared
 from ovdp.dashboard.topics import RENDERERS
 from ovdp.jobs import Job, load, prepare
+from ovdp.models.application import Solution
+
+#: For the frames of all designs of a race.
+FRAME_BYTES = 120_000_000
 
 
 @dataclass(frozen=True)
@@ -83,4 +90,34 @@ def loaded_inputs(job: Job) -> LoadedInputs:
 def prepared_job(job: Job, loaded: LoadedInputs) -> Prepared:
     return (
         Prepared(job, loaded) if paths_of(job) else shared(("prepared", job), lambda: Prepared(job, loaded))
+    )
+
+
+class FrameCapture:
+    """Captures frames for the view that is on show at the time."""
+
+    def __init__(self, renderer: Renderer) -> None:
+        self.renderer, self.view = renderer, renderer.home
+
+    def __call__(self, primal: Arrays) -> FrameData:
+        return self.renderer.capture(primal, self.view)
+
+
+def limits_of(setup: RaceSetup, prepared: Prepared) -> Limits:
+    threshold = prepared.experiment.application.threshold
+    return replace(setup.limits, stop_at_rmse=threshold) if setup.to_threshold else setup.limits
+
+
+def new_race(
+    setup: RaceSetup, prepared: Prepared, capture: FrameCapture, start: Solution | None = None
+) -> Race:
+    return Race(
+        prepared.experiment.application,
+        setup.designs,
+        limits_of(setup, prepared),
+        reference=prepared.reference_search() if setup.reference else None,
+        start=start,
+        frames=capture,
+        frame_bytes=FRAME_BYTES,
+        clock=own_seconds,
     )

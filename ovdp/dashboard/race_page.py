@@ -13,6 +13,7 @@ from ovdp.dashboard.downloads import show_downloads
 from ovdp.dashboard.header import page_header
 from ovdp.dashboard.live_view import live_view
 from ovdp.dashboard.page_state import PageState
+from ovdp.dashboard.race_process import fork_server
 from ovdp.dashboard.reading import reading_panel
 from ovdp.dashboard.redraws import REDRAWS
 from ovdp.dashboard.results import show_notes, show_result, show_steps
@@ -43,6 +44,7 @@ def draw_in_turn(topic: Topic, page: Callable[[PageState], None]) -> None:
     with REDRAWS.turn(asked=not timed):
         page(state)
     warm_up(topic.application)
+    fork_server()
 
 
 def _page(topic: Topic, state: PageState) -> None:

@@ -7,16 +7,14 @@ import threading
 import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from dataclasses import replace
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
-from ovdp.comparison import FAILED, Limits, Race, Snapshot, recording
+from ovdp.comparison import FAILED, Race, Snapshot, recording
 from ovdp.comparison.recording import Recording
-from ovdp.core.kernels.threads import own_seconds
 from ovdp.core.problem import Arrays
-from ovdp.dashboard.pictures.renderer import FrameData, Renderer
-from ovdp.dashboard.prepared import Prepared, RaceSetup
+from ovdp.dashboard.prepared import FRAME_BYTES, FrameCapture, Prepared, RaceSetup, limits_of, new_race
+from ovdp.dashboard.race_process import RaceProcess, moved_out
 from ovdp.dashboard.redraws import REDRAWS
 from ovdp.dashboard.sharing import lock_for
 from ovdp.dashboard.tabs import Tab
@@ -26,7 +24,6 @@ from ovdp.reproduction.provenance import code_digest
 
 Drawn = TypeVar("Drawn")
 
-_FRAME_BYTES = 120_000_000
 _MOST_DRAWINGS = 64
 #: Each further tab makes the standings on show this much older, up to a limit, so that tabs share drawings.
 _STALE_SECONDS_EACH, _MOST_STALE_SECONDS = 0.15, 1.0
@@ -35,16 +32,6 @@ _STALE_SECONDS_EACH, _MOST_STALE_SECONDS = 0.15, 1.0
 _open: WeakValueDictionary[str, SharedRace] = WeakValueDictionary()
 #: Guards those, and who watches each.
 _lock = threading.RLock()
-
-
-class FrameCapture:
-    """Captures frames for the view that is on show at the time."""
-
-    def __init__(self, renderer: Renderer) -> None:
-        self.renderer, self.view = renderer, renderer.home
-
-    def __call__(self, primal: Arrays) -> FrameData:
-        return self.renderer.capture(primal, self.view)
 
 
 class SharedRace:
@@ -65,7 +52,8 @@ class SharedRace:
         self.recorded = recorded is not None
         #: ‖Γ₂^½ L Γ₁^½‖² by a design's name and the number of times that it has set its steps.
         self.conditions: dict[tuple[str, int], float] = {}
-        self._key, self._source = key, recorded or self._new_race()
+        self._key = key
+        self._source: Race | RaceProcess | Recording = recorded or self._new_race()
         self._task: Task | None = None
         self._watchers: dict[int, Tab] = {}
         #: All the tabs that have watched it, the first one first.
@@ -76,22 +64,9 @@ class SharedRace:
         self._drawings: OrderedDict[Hashable, Any] = OrderedDict()
         self._shown: tuple[float, Snapshot] | None = None
 
-    def _new_race(self) -> Race:
-        setup, application = self.setup, self.prepared.experiment.application
-        return Race(
-            application,
-            setup.designs,
-            self._limits(),
-            reference=self.prepared.reference_search() if setup.reference else None,
-            start=self.start,
-            frames=self.capture,
-            frame_bytes=_FRAME_BYTES,
-            clock=own_seconds,
-        )
-
-    def _limits(self) -> Limits:
-        limits, threshold = self.setup.limits, self.prepared.experiment.application.threshold
-        return replace(limits, stop_at_rmse=threshold) if self.setup.to_threshold else limits
+    def _new_race(self) -> Race | RaceProcess:
+        race = new_race(self.setup, self.prepared, self.capture, self.start)
+        return moved_out(race, self.setup, self.capture) if self._key else race
 
     @property
     def computing(self) -> bool:
@@ -119,11 +94,11 @@ class SharedRace:
             self._watchers[watcher], self._tabs[tab.session_id] = tab, None
             race, last = self._source, self._task
             if (
-                isinstance(race, Race)
+                not isinstance(race, Recording)
                 and self.made_at is None
                 and not (last and last.active and not last.ending)
             ):
-                self._shown, memory = None, race.memory_needed + _FRAME_BYTES
+                self._shown, memory = None, race.memory_needed + FRAME_BYTES
                 self._task = Task(
                     lambda task: self._compute(race, task, last),
                     SCHEDULER,
@@ -171,16 +146,16 @@ class SharedRace:
             self.setup, self.made_at = setup, None
             return True
 
-    def _compute(self, race: Race, task: Task, last: Task | None) -> None:
+    def _compute(self, race: Race | RaceProcess, task: Task, last: Task | None) -> None:
         while last and last.active and not task.cancelled():
             last.wait(0.05)
         try:
-            race.resume(self._limits())
+            race.resume(limits_of(self.setup, self.prepared))
             while race.advance(cancelled=task.cancelled):
                 with self._reading:
                     pass
                 # Setting up is brief, and its tab has nothing to show before it.
-                if not task.ending and race.snapshot().furthest.iterations:
+                if isinstance(race, Race) and not task.ending and race.snapshot().furthest.iterations:
                     REDRAWS.give_way()
                 task.end_turn()
         except Exception:
@@ -191,17 +166,20 @@ class SharedRace:
             self._record(race, made_at)
             self.made_at = made_at
 
-    def _record(self, race: Race, made_at: float) -> None:
+    def _record(self, race: Race | RaceProcess, made_at: float) -> None:
         """Only what would come out the same again."""
         snapshot = race.snapshot()
         by_chance = (s.out_of == "time" or (s.status == FAILED and s.applies) for s in snapshot.standings)
         if any(by_chance) or snapshot.has_reference != self.setup.reference:
             self._close()
-        if key := self._key:
-            names = [standing.design.name for standing in snapshot.standings if standing.applies]
-            primal = {name: race.solution(name, copy=False).state.primal for name in names}
-            snapshot = replace(snapshot, standings=tuple(replace(s, error=None) for s in snapshot.standings))
-            self.recorded = recording.store(key, Recording(snapshot, primal, self.reference, made_at))
+        if self._key or isinstance(race, RaceProcess):
+            primal = {
+                s.design.name: _primal(race, s.design.name) for s in snapshot.standings if s.status != FAILED
+            }
+            ended = Recording(snapshot.without_errors(), primal, self.reference, made_at)
+            self.recorded = bool(key := self._key) and recording.store(key, ended)
+            if isinstance(race, RaceProcess):
+                self._source = ended  # which lets its process end
 
     def snapshot(self) -> Snapshot:
         race = self._source
@@ -231,14 +209,14 @@ class SharedRace:
         if isinstance(race, Recording):
             return use(race.primal[name])
         with self._reading:
-            return use(race.solution(name, copy=False).state.primal)
+            return use(_primal(race, name))
 
     def holds(self, name: str, iteration: int) -> bool:
         """Whether this is the newest iterate of a design, and will stay so."""
-        return not self.computing and self.snapshot()[name].iterations == iteration
+        return not (self.computing or self.error) and self.snapshot()[name].iterations == iteration
 
     def solution(self, name: str, iteration: int) -> Solution:
-        """A run that has gone further, or is only a recording, is repeated up to there."""
+        """A run that has gone further, or is not in this process, is repeated up to there."""
         if isinstance(race := self._source, Race) and self.holds(name, iteration):
             return race.solution(name)
         (design,) = (design for design in self.setup.designs if design.name == name)
@@ -255,6 +233,10 @@ class SharedRace:
                     self._drawings.popitem(last=False)
             self._drawings.move_to_end(key)
             return self._drawings[key]
+
+
+def _primal(race: Race | RaceProcess, name: str) -> Arrays:
+    return race.solution(name, copy=False).state.primal if isinstance(race, Race) else race.primal(name)
 
 
 def open_race(

@@ -1,10 +1,20 @@
+import gc
 import time
 
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from ovdp.comparison import Limits
+from ovdp.core.designs.catalogue import parse_design
 from ovdp.dashboard import playback, tabs
+from ovdp.dashboard.page_state import PageState
+from ovdp.dashboard.prepared import RaceSetup
+from ovdp.jobs import Job
 from ovdp.locations import project_folder
+
+GRAPH = Job("graph", "sample:sensor", size=(120,)).with_paper_noise()
+CUBE = Job("denoise", "sample:indian-pines", size=(12, 12, 6)).with_paper_noise()
+BRIEF, ENDLESS = Limits(300, 0, products=600), Limits(10**9, 0)
 
 
 def played_out(shown):
@@ -52,3 +62,41 @@ def race(open_topic, tab):
         return played_out(tab.keep(topic.application, None).playback)
 
     return raced
+
+
+@pytest.fixture
+def press_run():
+    states = []
+
+    def pressed(job=GRAPH, limits=BRIEF, *, paced=False, afresh=False, reference=True):
+        state = PageState(tabs.Tab(f"tab {len(states)}"))
+        states.append(state)
+        state.prepare(job)
+        state.setup = RaceSetup(
+            job, tuple(map(parse_design, ["ovdp2", "pdp:0.1", "auto"])), limits, reference
+        )
+        state.want_start(afresh)
+        state.start({}, paced=paced, warm=False)
+        return state.playback
+
+    def close_all():
+        for state in states:
+            state.close()
+        gc.collect()
+
+    pressed.close_all = close_all
+    yield pressed
+    close_all()
+
+
+def eventually(condition, *shown, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+        for one in shown:
+            one.update()
+
+
+def curves(shown):
+    return [(s.history.iteration.tolist(), s.history.rmse.tolist()) for s in shown.snapshot.standings]

@@ -1,9 +1,7 @@
 """Tabs that share, replay, pause and stop a race, without a browser."""
 
-import gc
 import math
 import tempfile
-import time
 from dataclasses import replace
 from io import BytesIO
 from types import SimpleNamespace
@@ -13,21 +11,13 @@ import numpy as np
 import pytest
 
 from ovdp.comparison import Limits, Race
-from ovdp.core.designs.catalogue import parse_design
 from ovdp.dashboard import playback, shared_race
 from ovdp.dashboard.controls.uploads import Uploads
 from ovdp.dashboard.equal_budget import budgets, frame_within
-from ovdp.dashboard.page_state import PageState
 from ovdp.dashboard.pictures.renderer import View
-from ovdp.dashboard.prepared import RaceSetup
-from ovdp.dashboard.tabs import Tab
 from ovdp.dashboard.viewer import shown_designs
 from ovdp.jobs import Job
-from tests.dashboard.conftest import played_out
-
-GRAPH = Job("graph", "sample:sensor", size=(120,)).with_paper_noise()
-CUBE = Job("denoise", "sample:indian-pines", size=(12, 12, 6)).with_paper_noise()
-BRIEF, ENDLESS = Limits(300, 0, products=600), Limits(10**9, 0)
+from tests.dashboard.conftest import CUBE, ENDLESS, GRAPH, curves, eventually, played_out
 
 
 @pytest.fixture(autouse=True)
@@ -56,44 +46,6 @@ def clock(monkeypatch):
     own = SimpleNamespace(now=0.0)
     monkeypatch.setattr(playback, "time", SimpleNamespace(monotonic=lambda: own.now))
     return own
-
-
-@pytest.fixture
-def press_run():
-    states = []
-
-    def pressed(job=GRAPH, limits=BRIEF, *, paced=False, afresh=False, reference=True):
-        state = PageState(Tab(f"tab {len(states)}"))
-        states.append(state)
-        state.prepare(job)
-        state.setup = RaceSetup(
-            job, tuple(map(parse_design, ["ovdp2", "pdp:0.1", "auto"])), limits, reference
-        )
-        state.want_start(afresh)
-        state.start({}, paced=paced, warm=False)
-        return state.playback
-
-    def close_all():
-        for state in states:
-            state.close()
-        gc.collect()
-
-    pressed.close_all = close_all
-    yield pressed
-    close_all()
-
-
-def eventually(condition, *shown):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-        for one in shown:
-            one.update()
-
-
-def curves(shown):
-    return [(s.history.iteration.tolist(), s.history.rmse.tolist()) for s in shown.snapshot.standings]
 
 
 def test_a_race_is_computed_once_and_then_replayed_from_the_disk(press_run, computed):
