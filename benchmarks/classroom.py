@@ -2,7 +2,8 @@
 
 It starts a server with an empty cache. Each page's default race first runs alone, which times a lone race and
 records it, as `ovdp prepare` would. Then all tabs press Run at once, most on the defaults and some on new
-seeds. A few are real browsers; the others speak the server's protocol, and redraw as often as a browser does.
+seeds. They speak the server's protocol, and redraw as often as a browser does. In every other round a few are
+real browsers, which take their share of the same cores.
 While the races run, some tabs change their view, and some press Stop and then Continue.
 """
 
@@ -12,7 +13,8 @@ import random
 import statistics
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
@@ -27,7 +29,7 @@ from tests.browser.server import Server, launch_chromium, serving
 from tests.browser.wire import WireTab
 
 PAGES = ("Denoising", "Unmixing", "Graph_recovery")
-#: The races of the rounds that only watch the memory.
+#: A race that is just long enough to compile its kernels.
 SHORT = "iterations=60&full-speed=on"
 #: Seconds after Run between which a tab changes its view or stops.
 INTERRUPTIONS = (3.0, 9.0)
@@ -183,18 +185,14 @@ def spread(values: Sequence[float | None], unit: str = " s") -> str:
     return f"{statistics.median(known):.2f}{unit}, at most {max(known):.2f}{unit}" if known else "–"
 
 
-def report(seats: Sequence[Seat], times: Sequence[Times], lone: dict[str, float], browsers: int) -> None:
-    pairs = list(zip(seats, times, strict=True))
-    groups = [[pair for pair in pairs if pair[0].new_seed == new] for new in (False, True)] + [
-        pairs[:browsers]
-    ]
-    names = ["On the defaults", "On new seeds", "The browsers among them"]
-    print_header("The median tab, and the slowest", ["", "Target", *names])
-    print_row(["Under way", "10 s", *(spread([t.under_way for _, t in group]) for group in groups)])
-    ratios = (spread([t.finished / lone[seat.page] for seat, t in group], "") for group in groups)
-    print_row(["Finished, in lone races", "4", *ratios])
-    print_row(["Stop", "1 s", *(spread([t.stop for _, t in group]) for group in groups)])
-    print_row(["Change of view", "1 s", *(spread([t.view for _, t in group]) for group in groups)])
+def report(groups: Mapping[str, Sequence[tuple[Seat, Times]]], lone: Mapping[str, float]) -> None:
+    header = ["Tabs", "Under way", "Finished, in lone races", "Stop", "Change of view"]
+    print_header("The median tab, and the slowest", header)
+    print_row(["Target", "10 s", "4", "1 s", "1 s"])
+    for name, group in groups.items():
+        ratios = spread([t.finished / lone[seat.page] for seat, t in group], "")
+        answers = (spread([t.stop for _, t in group]), spread([t.view for _, t in group]))
+        print_row([name, spread([t.under_way for _, t in group]), ratios, *answers])
 
 
 def options() -> argparse.Namespace:
@@ -203,9 +201,8 @@ def options() -> argparse.Namespace:
     )
     parser.add_argument("--tabs", type=int, default=30)
     parser.add_argument("--new-seeds", type=int, default=6, help="how many of the tabs are on new seeds")
-    parser.add_argument("--browsers", type=int, default=3, help="how many of the tabs are real browsers")
-    parser.add_argument("--rounds", type=int, default=1, help="whole rounds, of about a minute each")
-    parser.add_argument("--short-rounds", type=int, default=9, help=f"further rounds, with {SHORT}")
+    parser.add_argument("--browsers", type=int, default=3, help="real browsers, in every other round")
+    parser.add_argument("--rounds", type=int, default=10, help="each takes over a minute")
     parser.add_argument("--unprepared", action="store_true", help="the defaults are not recorded either")
     parser.add_argument("--settings", default="", help="for every page, as in a URL")
     return parser.parse_args()
@@ -229,23 +226,18 @@ def main() -> None:
         ]
         for context in contexts:
             context.set_default_timeout(1000 * PATIENCE_SECONDS)
-        memory: dict[str, list[float]] = {"whole": [], "short": []}
-        for _ in range(chosen.rounds):
-            seats = seats_of(chosen.tabs, chosen.new_seeds, chosen.settings, seeds, chosen.browsers)
-            times, held = one_round(server, seats, contexts)
-            report(seats, times, lone, chosen.browsers)
+        groups: dict[str, list[tuple[Seat, Times]]] = defaultdict(list)
+        for number in range(chosen.rounds):
+            browsers = contexts if number % 2 else []
+            seats = seats_of(chosen.tabs, chosen.new_seeds, chosen.settings, seeds, len(browsers))
+            times, held = one_round(server, seats, browsers)
+            for place, (seat, own) in enumerate(zip(seats, times, strict=True)):
+                kind = "Beside browsers" if browsers else "Without browsers"
+                kind += ", on new seeds" if seat.new_seed else ", on the defaults"
+                groups["The browsers" if place < len(browsers) else kind].append((seat, own))
             last = max(own.finished for own in times)
-            print(f"\nThe last tab finished after {last:.0f} s.", flush=True)
-            memory["whole"].append(held)
-        browser.close()
-        for _ in range(chosen.short_rounds):
-            seats = seats_of(chosen.tabs, chosen.new_seeds, f"{chosen.settings}&{SHORT}", seeds)
-            memory["short"].append(one_round(server, seats)[1])
-        for kind, readings in memory.items():
-            if readings:
-                print(
-                    f"Memory at the end of each {kind} round, in MB:", *(f"{x / 1e6:.0f}" for x in readings)
-                )
+            print(f"Round {number + 1} took {last:.0f} s, with {held / 1e6:.0f} MB in use.", flush=True)
+        report(dict(sorted(groups.items(), reverse=True)), lone)
 
 
 if __name__ == "__main__":

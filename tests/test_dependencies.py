@@ -96,6 +96,7 @@ def test_no_other_module_reaches_them_as_attributes():
     """An underscore name belongs to the module that uses it, to named tuples, or to a protocol."""
     keepers, strays = {keeper for keeper, _ in PRIVATE_PARTS.values()}, []
     known = {"_replace", "_asdict", "_fields", "_repr_mimebundle_", "_SubParsersAction", "_ArgumentGroup"}
+    known.add("_exit")  # of `os`, where it is documented
     for path in sources(*PRODUCT):
         if (module := path.relative_to(ROOT).as_posix()) in keepers:
             continue

@@ -16,7 +16,7 @@ from ovdp.dashboard.page_state import PageState
 from ovdp.dashboard.pictures.renderer import Renderer
 from ovdp.dashboard.playback import PACE_SECONDS, Playback
 from ovdp.dashboard.prepared import RaceSetup
-from ovdp.dashboard.redraws import REDRAWS
+from ovdp.dashboard.redraws import CLICK, REDRAWS, TIMED
 from ovdp.dashboard.settings import Settings
 from ovdp.dashboard.status import failures, left_out, race_status, status_line
 from ovdp.dashboard.tabs import open_tabs
@@ -43,11 +43,11 @@ def live_view(state: PageState, settings: Settings) -> None:
     @st.fragment(run_every=interval)
     def follow() -> None:
         nonlocal drawn_with
-        asked, drawn_with = interval is None or settings.stored() != drawn_with, settings.stored()
-        with REDRAWS.turn(asked=asked):
+        clicked, drawn_with = interval is None or settings.stored() != drawn_with, settings.stored()
+        with REDRAWS.turn(CLICK if clicked else TIMED):
             state.update(interval)
             if _interval(state.playback) != interval:
-                state.rerun_is_timed = not asked
+                state.rerun_is_timed = not clicked
                 st.rerun()
             with st.container():
                 _status(state)

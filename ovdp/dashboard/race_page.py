@@ -15,7 +15,7 @@ from ovdp.dashboard.live_view import live_view
 from ovdp.dashboard.page_state import PageState
 from ovdp.dashboard.race_process import fork_server
 from ovdp.dashboard.reading import reading_panel
-from ovdp.dashboard.redraws import REDRAWS
+from ovdp.dashboard.redraws import CLICK, REDRAWS, START_OR_END
 from ovdp.dashboard.results import show_notes, show_result, show_steps
 from ovdp.dashboard.scene_panel import scene_panel
 from ovdp.dashboard.settings import Settings
@@ -41,7 +41,7 @@ def draw_in_turn(topic: Topic, page: Callable[[PageState], None]) -> None:
     tab = this_tab()
     state = tab.keep(topic.application, lambda: PageState(tab))
     timed, state.rerun_is_timed = state.rerun_is_timed, False
-    with REDRAWS.turn(asked=not timed):
+    with REDRAWS.turn(START_OR_END if timed or state.start_wanted else CLICK):
         page(state)
     warm_up(topic.application)
     fork_server()

@@ -1,7 +1,7 @@
 """The order in which tabs are drawn.
 
 Drawing holds the interpreter's lock, so tabs that draw at once all end late. Here they draw one after
-another, and what a user has asked for goes before timed redraws and before the solvers.
+another, and a user's click goes before the other redraws and before the solvers.
 """
 
 import threading
@@ -12,13 +12,18 @@ from dataclasses import dataclass, field
 
 #: A redraw that takes longer, as when it reads a file, goes on beside the next.
 _LONGEST_TURN_SECONDS = 0.3
-#: A timed redraw lets those go first that are asked for up to this much later, so it is never starved.
-_PATIENCE_SECONDS = 2.0
+
+#: How much later a click may come than a redraw of each kind, and still go first. So none is starved.
+CLICK = 0.0
+#: Brief, since a click on the same tab's view has to wait for it.
+TIMED = 0.3
+#: The whole page as a race starts or ends, which a class wants all at once.
+START_OR_END = 4.0
 
 
 @dataclass(eq=False)
 class _Redraw:
-    asked: bool
+    is_click: bool
     due: float
     thread: int = field(default_factory=threading.get_ident)
 
@@ -26,16 +31,16 @@ class _Redraw:
 class RedrawQueue:
     def __init__(self) -> None:
         self._changed = threading.Condition()
-        #: All that have not ended, and those of them that have not begun.
+        #: Those that have begun and not ended.
         self._open: list[_Redraw] = []
         self._waiting: list[_Redraw] = []
         self._drawing: _Redraw | None = None
         self._turn_ends = 0.0
 
     @contextmanager
-    def turn(self, *, asked: bool) -> Iterator[None]:
-        """Waits for this thread's turn, unless it is drawing already. `asked` is for a user's click."""
-        redraw = _Redraw(asked, time.monotonic() + _PATIENCE_SECONDS * (not asked))
+    def turn(self, patience: float) -> Iterator[None]:
+        """Waits for this thread's turn, unless it is drawing already."""
+        redraw = _Redraw(patience == CLICK, time.monotonic() + patience)
         with self._changed:
             if all(other.thread != redraw.thread for other in self._open):
                 self._await_turn(redraw)
@@ -66,7 +71,7 @@ class RedrawQueue:
 
     def _user_waits(self) -> bool:
         drawing = self._drawing if time.monotonic() < self._turn_ends else None
-        return any(redraw and redraw.asked for redraw in (drawing, *self._waiting))
+        return any(redraw and redraw.is_click for redraw in (drawing, *self._waiting))
 
 
 REDRAWS = RedrawQueue()

@@ -116,7 +116,7 @@ DENOISING = Topic(
         ),
     ),
     sizes={"indian-pines": (64, 64, 16), "clean-town": (64, 64, 16)},
-    limits=Limits(3500),
+    limits=Limits(3200),
     experiment=_paper_experiment(
         "The stripe weight is the paper's too; the scene is another, and much smaller.",
         QUICK_SIZES["denoise"],

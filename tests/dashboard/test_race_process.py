@@ -11,6 +11,7 @@ from ovdp.comparison import Limits
 from ovdp.dashboard import race_process
 from ovdp.dashboard.pictures.renderer import View
 from ovdp.dashboard.viewer import shown_designs
+from ovdp.jobs import Job
 from tests.dashboard.conftest import CUBE, ENDLESS, GRAPH, curves, eventually, played_out
 
 pytestmark = [
@@ -42,7 +43,7 @@ def children(fork_server, monkeypatch, tmp_path):
     return listed
 
 
-@pytest.mark.parametrize("job", [GRAPH, CUBE])
+@pytest.mark.parametrize("job", [GRAPH, CUBE, Job("gallery", "sample:shapes", size=(32,), model="tv")])
 def test_it_gives_the_numbers_of_a_race_in_the_server_and_then_ends(press_run, children, monkeypatch, job):
     apart = press_run(job)
     assert isinstance(apart.race._source, race_process.RaceProcess)
@@ -69,9 +70,8 @@ def test_it_stops_shows_any_view_goes_on_and_ends_with_its_tab(press_run, childr
     view = View("sparse", channel=0)
     drawable, (first, *_) = shown_designs(shown, view)
     assert drawable == view
-    np.testing.assert_allclose(
-        first.frame_data.layers["sparse", 0], expected.outputs["sparse"][..., 0], atol=1e-3
-    )
+    outliers = expected.outputs["sparse"][..., 0]
+    np.testing.assert_allclose(first.frame_data.layers["sparse", 0], outliers, atol=1e-3)
 
     shown.resume()
     eventually(lambda: shown.snapshot["ovdp2"].iterations > reached, shown)

@@ -5,13 +5,13 @@ import threading
 import pytest
 
 from ovdp.dashboard import redraws
-from ovdp.dashboard.redraws import RedrawQueue
+from ovdp.dashboard.redraws import CLICK, TIMED, RedrawQueue
 from tests.dashboard.conftest import eventually
 
 
-def queued(queue, done, name, *, asked):
+def queued(queue, done, name, patience):
     def draw():
-        with queue.turn(asked=asked):
+        with queue.turn(patience):
             done.append(name)
 
     before, thread = len(queue._waiting), threading.Thread(target=draw)
@@ -22,16 +22,15 @@ def queued(queue, done, name, *, asked):
 
 @pytest.mark.parametrize(
     ("patience", "order"),
-    [(600, ["click", "second click", "timed"]), (0, ["timed", "click", "second click"])],
+    [(600, ["click", "second click", "timed"]), (1e-9, ["timed", "click", "second click"])],
 )
 def test_clicks_go_first_until_a_timed_redraw_has_waited_long(monkeypatch, patience, order):
     monkeypatch.setattr(redraws, "_LONGEST_TURN_SECONDS", 600)
-    monkeypatch.setattr(redraws, "_PATIENCE_SECONDS", patience)
     queue, done = RedrawQueue(), []
-    with queue.turn(asked=False):
-        with queue.turn(asked=False):  # a fragment inside its page does not wait for itself
+    with queue.turn(TIMED):
+        with queue.turn(TIMED):  # a fragment inside its page does not wait for itself
             names = ("timed", "click", "second click")
-            threads = [queued(queue, done, name, asked=name != "timed") for name in names]
+            threads = [queued(queue, done, name, patience if name == "timed" else CLICK) for name in names]
         assert done == []
     for thread in threads:
         thread.join()
@@ -40,21 +39,21 @@ def test_clicks_go_first_until_a_timed_redraw_has_waited_long(monkeypatch, patie
 
 def test_a_slow_redraw_holds_up_neither_the_next_nor_a_solver():
     queue, done = RedrawQueue(), []
-    with queue.turn(asked=True):
+    with queue.turn(CLICK):
         queue.give_way()
-        queued(queue, done, "next", asked=False).join(60)
+        queued(queue, done, "next", TIMED).join(60)
         assert done == ["next"]
 
 
 def test_a_solver_waits_for_a_click_but_not_for_a_timed_redraw(monkeypatch):
     monkeypatch.setattr(redraws, "_LONGEST_TURN_SECONDS", 600)
     queue = RedrawQueue()
-    for asked in (False, True):
+    for clicked in (False, True):
         solver = threading.Thread(target=queue.give_way)
-        with queue.turn(asked=asked):
+        with queue.turn(CLICK if clicked else TIMED):
             solver.start()
-            solver.join(0.05 if asked else 60)
-            assert solver.is_alive() == asked
+            solver.join(0.05 if clicked else 60)
+            assert solver.is_alive() == clicked
         solver.join(60)
         assert not solver.is_alive()
 
@@ -62,7 +61,7 @@ def test_a_solver_waits_for_a_click_but_not_for_a_timed_redraw(monkeypatch):
 def test_a_redraw_that_fails_frees_its_turn(monkeypatch):
     monkeypatch.setattr(redraws, "_LONGEST_TURN_SECONDS", 600)
     queue, done = RedrawQueue(), []
-    with pytest.raises(KeyError), queue.turn(asked=True):
+    with pytest.raises(KeyError), queue.turn(CLICK):
         raise KeyError
-    queued(queue, done, "next", asked=False).join(60)
+    queued(queue, done, "next", TIMED).join(60)
     assert done == ["next"]
