@@ -47,6 +47,8 @@ class DesignRun:
         self._crossing = Crossing(limits.stop_at_rmse or application.threshold)
         self._rmse_of: Callable[[Arrays], float] | None = None
         self._rmse: float | None = None
+        #: The first iteration under the threshold since the reference came, with its sample.
+        self._under_at: tuple[int, dict[str, float]] | None = None
         self._best_objective = math.nan
         #: The iterations that ran before the reference came, and the solver that repeats them.
         self._unmeasured = 0
@@ -134,9 +136,14 @@ class DesignRun:
             self._rmse = self._rmse_of(solver.primal)
             self._crossing.see(solver.iterations, self._rmse)
             if self._crossing.first == solver.iterations:
-                self.measurements.recorder.record(
-                    solver.iterations, seconds=solver.seconds, products=solver.products, rmse=self._rmse
-                )
+                values = {"seconds": solver.seconds, "products": solver.products, "rmse": self._rmse}
+                self._under_at = solver.iterations, values
+                self._record_crossing()
+
+    def _record_crossing(self) -> None:
+        """Only once no earlier one can turn up: a stray sample would show when the reference came."""
+        if self._under_at and self._under_at[0] == self._crossing.first and not self._unmeasured:
+            self.measurements.recorder.record(self._under_at[0], **self._under_at[1])
 
     def _reached_end(self, solver: Solver) -> bool:
         limits = self.limits
@@ -197,6 +204,7 @@ class DesignRun:
                 if time.perf_counter() > deadline:
                     return
             self._unmeasured, self._rerun = 0, None
+            self._record_crossing()
 
     def standing(self) -> Standing:
         if self._standing is None:

@@ -118,8 +118,8 @@ class _Channel:
         self._known: dict[int, object] = {}
 
     def send(self, message: object) -> None:
-        file, named = io.BytesIO(), {}
-        known = self._known
+        named: dict[int, object] = {}
+        file, known = io.BytesIO(), self._known
 
         class Pickler(pickle.Pickler):
             def persistent_id(self, part: object) -> tuple[int, bytes] | None:

@@ -94,6 +94,22 @@ def test_a_late_reference_holds_nobody_up_and_fills_in_the_same_rmse(graph):
         assert np.isnan(before.history.rmse).all()
 
 
+def test_the_curves_do_not_show_when_the_reference_came(graph):
+    graph.data.threshold = 0.01
+    search = search_reference(graph)
+    timely = Race(graph, ["ovdp1"], Limits(400, 0), reference=search.run()).run()["ovdp1"]
+    assert 40 < timely.first_under < 380
+    for came_at in (timely.first_under - 2, *range(timely.first_under, timely.first_under + 12)):
+        race = Race(graph, ["ovdp1"], Limits(400, 0))
+        (run,) = race._runs
+        run.set_up(lambda: False)
+        while run.iterations <= came_at:
+            if run.iterations == came_at:
+                race._adopt(search.reference())
+            run.advance(0, lambda: False)  # one iteration
+        assert_same_curves(race.run()["ovdp1"], timely)
+
+
 def test_a_reference_can_be_skipped_on_the_way(graph):
     endless = search_reference(graph, Effort(0, 10**9, None))
     race = Race(graph, ["ovdp2"], Limits(50), reference=endless)
