@@ -74,7 +74,7 @@ def beside_the_paper(result: Result, experiment: ExperimentResult, measure: str)
     ]
     rows = {"dtick": 1, "range": [len(designs) - 0.5, -0.5]}
     layout = {
-        "xaxis": LOG_AXIS | {"title": {"text": MEASURES[measure]}},
+        "xaxis": LOG_AXIS | _whole_decades(traces) | {"title": {"text": MEASURES[measure]}},
         "yaxis": {"type": "category", "categoryarray": [label(design) for design in designs], **rows},
         "annotations": cut_off,
         "margin": {"r": 80},
@@ -83,6 +83,12 @@ def beside_the_paper(result: Result, experiment: ExperimentResult, measure: str)
         "uirevision": f"{experiment.name} {measure}",
     }
     return {"data": traces, "layout": layout}
+
+
+def _whole_decades(traces: list[Figure]) -> Figure:
+    """Within one decade, Plotly's own labels would overlap."""
+    powers = np.log10([x for trace in traces for x in trace["x"] if x] or [1])
+    return {"dtick": 1, "range": [float(np.floor(powers.min())) - 0.1, float(np.ceil(powers.max())) + 0.1]}
 
 
 def _markers(name: str, amounts: dict[str, Amount], colour: str | list[str], variant: str) -> Figure:
