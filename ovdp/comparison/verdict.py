@@ -27,7 +27,7 @@ def verdict(snapshot: Snapshot) -> str:
 
 
 def verdict_parts(snapshot: Snapshot) -> list[str]:
-    """The ranking, and then a sentence for each design that raced in several settings."""
+    """The ranking, a sentence for each design that raced in several settings, and any doubt."""
     standings = [standing for standing in snapshot.standings if standing.status != FAILED]
     if not standings:
         return [
@@ -43,7 +43,20 @@ def verdict_parts(snapshot: Snapshot) -> list[str]:
         ranking = f"Without tuning, {first.lower() if first in ('No', 'Only') else first} {rest}"
     rivals = [finish for finish in _finishes(snapshot, untuned) if finish.published]
     rival = min(rivals, key=lambda finish: finish.iterations, default=None)
-    return [ranking, *(_tuning_sentence(tuning, rival) for tuning in searches)]
+    return [ranking, *(_tuning_sentence(tuning, rival) for tuning in searches), *_elsewhere(snapshot)]
+
+
+def _elsewhere(snapshot: Snapshot) -> list[str]:
+    """A ranking by RMSE is unfair to a design that found another minimiser."""
+    ended = (s for s in snapshot.standings if s.status == Status.CONVERGED and not snapshot.arrival(s))
+    labels = [s.design.label for s in ended if (s.history.latest("rmse") or 0) > snapshot.threshold]
+    if not labels:
+        return []
+    who = " and ".join(labels) if len(labels) < 3 else f"{len(labels)} designs"
+    return [
+        f"{who} converged away from the reference. Either the tolerance is too loose, or the minimiser is "
+        "not unique: then this ranking favours the reference's maker, and one without a reference is fairer."
+    ]
 
 
 def _finishes(snapshot: Snapshot, standings: list[Standing]) -> list[_Finish]:

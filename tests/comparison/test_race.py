@@ -8,10 +8,22 @@ from itertools import count, pairwise
 import numpy as np
 import pytest
 
-from ovdp import OVDP, Denoising, Design, InputError, NotApplicableError, Steps, iterate
+from ovdp import (
+    OVDP,
+    Denoising,
+    Design,
+    InputError,
+    NotApplicableError,
+    Problem,
+    Steps,
+    Variable,
+    iterate,
+    squared_error,
+)
 from ovdp.comparison import Effort, Limits, Race, Reference, ReferenceSearch, search_reference, verdict
 from ovdp.comparison.history import COLUMNS
 from ovdp.core.iteration.solver import Solver
+from ovdp.models.custom.application import CustomProblem
 from tests.cases import NAMES, reference_case
 
 
@@ -389,3 +401,16 @@ def test_a_race_that_cannot_fit_is_refused(graph, monkeypatch):
     monkeypatch.setattr("ovdp.memory.available_memory", lambda: 100)
     with pytest.raises(InputError, match="fewer designs"):
         Race(graph, ["ovdp1", "ovdp2"])
+
+
+@pytest.mark.parametrize(("curvature", "warned"), [(0.0, True), (1.0, False)])
+def test_the_verdict_says_when_a_design_converged_to_another_minimiser(curvature, warned):
+    # Without curvature, every x with x₀ + 3 x₁ = 4 is a minimiser, and unequal steps lead to another.
+    x = Variable(2)
+    terms = squared_error(np.array([[1.0, 3.0]]) @ x, [4.0]) + squared_error(curvature * x)
+    application = CustomProblem(Problem(terms))
+    reference = ReferenceSearch(application, Effort(design=OVDP(1))).run()
+    snapshot = Race(application, ["ovdp2", "asp"], Limits(5000, 1e-6), reference=reference).run()
+    assert {standing.status for standing in snapshot.standings} == {"converged"}
+    assert ("ASP converged away from the reference" in verdict(snapshot)) == warned
+    assert "OVDP2 converged away" not in verdict(snapshot)
