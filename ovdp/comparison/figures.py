@@ -148,6 +148,8 @@ def step_figure(snapshot: Snapshot, name: str = "auto") -> Figure:
     layout, shown = _layout("Iterations", "Step size", log_y=True), [y for line in traces for y in line["y"]]
     if shown and max(shown) > 100 * min(shown):
         layout["yaxis"]["dtick"] = 1  # labels between the powers of ten would crowd
+    elif shown and max(shown) > 3 * min(shown):
+        layout["yaxis"] |= {"dtick": "D2", "tickformat": ".3~g"}
     return {"data": traces, "layout": layout}
 
 

@@ -101,7 +101,7 @@ def _stacked(panels: dict[str, Figure], x: Axis, notes: dict[str, str], reach: i
             # Plotly draws no axes for a panel without a trace.
             traces.append({"x": [], "y": [], "yaxis": f"y{suffix}", "showlegend": False, "uid": metric})
             lines = textwrap.wrap(notes.get(metric, ""), _NOTE_LETTERS)
-            note = {"text": "<br>".join(lines), "showarrow": False, "opacity": 0.65, "yanchor": "middle"}
+            note = {"text": "<br>".join(lines), "showarrow": False, "opacity": 0.8, "yanchor": "middle"}
             layout["annotations"].append(note | {"xref": "paper", "yref": "paper", "y": (top + bottom) / 2})
         top = bottom - _GAP
     layout["xaxis"] = first["xaxis"] | {"anchor": f"y{suffix}", "showline": True, "dtick": 1}
@@ -127,7 +127,7 @@ def _setting_labels(traces: Sequence[Figure], axis: Figure) -> list[Figure]:
     for trace in sorted((t for t in traces if "meta" in t), key=lambda t: -t["line"]["width"]):
         x, y = math.log10(trace["x"][-1]), height(trace["y"][-1])
         if all(
-            abs(x - other["x"]) > width / 8 or abs(y - other["y"]) > (top - bottom) / 12 for other in labels
+            abs(x - other["x"]) > width / 8 or abs(y - other["y"]) > (top - bottom) / 8 for other in labels
         ):
             labels.append(
                 {"text": trace["meta"], "x": x, "y": y, "font": {"size": 12, "color": INK}}

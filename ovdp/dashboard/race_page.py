@@ -6,7 +6,7 @@ from pathlib import Path
 import streamlit as st
 
 from ovdp.dashboard.controls.flags import where_to_set
-from ovdp.dashboard.controls.problem import parameters_text, statement
+from ovdp.dashboard.controls.problem import options_in_use, statement
 from ovdp.dashboard.controls.sidebar import Sidebar, sidebar
 from ovdp.dashboard.controls.uploads import is_upload
 from ovdp.dashboard.downloads import show_downloads
@@ -26,6 +26,7 @@ from ovdp.dashboard.text import markdown_text
 from ovdp.dashboard.topics import Demo, Topic
 from ovdp.dashboard.warm_up import warm_up
 from ovdp.errors import AmbiguousInputError, NoSignalError
+from ovdp.models.model import BEST
 
 #: Settings that change what is shown of a race, but none of its numbers. Its renderer has more.
 _VIEW_SETTINGS = ("curves", "axis", "view", "full-speed", "warm-start")
@@ -133,7 +134,8 @@ def _prepare_and_start(state: PageState, settings: Settings, controls: Sidebar, 
             if not missing:
                 experiment = state.prepare(controls.job())
                 if controls.radii_note:
-                    controls.radii_note.caption(f"In use: {parameters_text(experiment.application)}")
+                    note = options_in_use(experiment.application, chosen_by_best=controls.model == BEST)
+                    controls.radii_note.caption(note)
                 setup = controls.setup()
             state.setup = setup
             state.start(settings.stored(), paced=paced, warm=controls.warm_start)

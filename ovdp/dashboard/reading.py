@@ -7,6 +7,7 @@ from ovdp.dashboard.components import plot
 from ovdp.dashboard.controls.corrections import all_options_control, ask, decision_control
 from ovdp.dashboard.controls.data import DataChoice
 from ovdp.dashboard.controls.flags import where_to_set
+from ovdp.dashboard.controls.sidebar import section
 from ovdp.dashboard.picture_grid import show_picture_grid
 from ovdp.dashboard.pictures.cubes import FalseColour, aspect_of, mark_of, pixel_at
 from ovdp.dashboard.pictures.node_map import node_map_of
@@ -27,7 +28,8 @@ def reading_panel(
     settings: Settings, choice: DataChoice, loaded: LoadedInputs | None, question: AmbiguousInputError | None
 ) -> None:
     if question:
-        ask(settings, question)
+        with section("question"):
+            ask(settings, question)
     if loaded:
         preview, understood = st.columns([4, 5], gap="medium")
         with preview:

@@ -7,6 +7,10 @@ from playwright.sync_api import expect
 from tests.browser.racing import alert, button, curves, part, wait_for, wait_past_iteration
 
 INK = "plot => getComputedStyle(plot.querySelector('.ytitle')).fill == getComputedStyle(plot).color"
+LEGEND_IS_CLEAR = """plot => {
+    const box = part => plot.querySelector(part).getBoundingClientRect();
+    return plot.layout.width == plot.clientWidth && box(".legend").bottom <= box(".nsewdrag").top + 1;
+}"""
 
 
 def test_the_home_page_leads_to_a_demo_that_fits_any_screen_in_either_theme(open_page):
@@ -28,4 +32,5 @@ def test_the_home_page_leads_to_a_demo_that_fits_any_screen_in_either_theme(open
         for shown in parts:
             expect(shown).to_be_in_viewport(ratio=1)
         page.wait_for_function(INK, arg=curves(page).element_handle())
+        page.wait_for_function(LEGEND_IS_CLEAR, arg=curves(page).element_handle())
         assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")

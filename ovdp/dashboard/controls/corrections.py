@@ -63,7 +63,7 @@ def decision_control(settings: Settings, decision: Decision) -> None:
 
 
 def ask(settings: Settings, question: AmbiguousInputError) -> None:
-    label = f"**{markdown_text(question.question)}**"
+    label = markdown_text(question.question)
     shared = _correction(settings, question.option, f"question-{question.option}", None)
     if len(question.choices) <= _MOST_RADIO_BUTTONS:
         st.radio(label, question.choices, None, markdown_text, **shared)

@@ -105,6 +105,7 @@ def _size(settings: Settings, sample: Sample, quick: tuple[int, ...], choice: Da
             other = quick if at_paper_size else sample.paper_size
             st.button(
                 "Usual size" if at_paper_size else "Paper's size",
+                key="other-size",  # so that it keeps the keyboard's focus
                 on_click=settings.update,
                 args=(dict(zip(names, other, strict=True)),),
             )

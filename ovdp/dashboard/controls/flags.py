@@ -13,7 +13,7 @@ _IN_THE_SIDEBAR = {
     "endmembers": "“How many” in the sidebar",
     "library": "“From my library” in the sidebar",
     "signal": "“Signal” in the sidebar",
-    "all-times": "“All time steps” in the sidebar",
+    "all-times": "“All time steps” under “My files”",
     "model": "“Model” in the sidebar",
 } | {
     option.key: f"“{option.title}” under “Radii and seed”"

@@ -34,6 +34,14 @@ def parameters_text(application: Application) -> str:
     return ", ".join(parts)
 
 
+def options_in_use(application: Application, *, chosen_by_best: bool) -> str:
+    """The note over the options, which under `best` are the default model's."""
+    note, models = f"In use: {parameters_text(application)}", application.models
+    if chosen_by_best and application.model != models.default:
+        note += f". To set its options, choose “{models.named(application.model).title}” under **Model**."
+    return note
+
+
 def statement(info: ApplicationInfo, name: str | None, application: Application | None) -> str:
     """The model in Markdown: the application's once there is one, and until then the one that is named."""
     if application:
@@ -56,7 +64,10 @@ def model_control(settings: Settings, info: ApplicationInfo, *, of_sample: bool)
         return None
     titles = {model.name: model.title for model in models.models} | {BEST: "The best for these data"}
     default = BEST if models.best and not of_sample else models.default
-    explanation = "Which problem the designs solve. **The problem**, beside the title, has its formula."
+    explanation = (
+        "Which problem the designs solve. **The problem**, beside the title, has its formula. "
+        "Results, links and commands call the models by these names:\n\n"
+    ) + "\n".join(f"- `{name}`: {title}" for name, title in titles.items())
     return settings.choice("model", "Model", titles, default, help=explanation)
 
 

@@ -35,6 +35,8 @@ _MODES = {
 }
 #: Where each part's colour scale ends, as a share of the data's range.
 _REACH = {"error": 0.15, "sparse": 0.5, "stripes": 0.2}
+#: Where that of what was removed ends, in σ.
+_NOISE_REACH = 4
 #: Of a cube with no more values than this, frames keep every band, so that a replay can show any.
 _MOST_KEPT = 200_000
 
@@ -133,6 +135,8 @@ class DenoisingRenderer(Renderer):
             pictures += design_pictures(shown_designs, lambda g: scale.paint(g.layers["estimate", band]))
         elif view.mode == "error":
             what = "Error" if "Truth" in known else "Difference from the observation"
+            if "Truth" not in known:  # real noise may be far fainter than the simulated
+                reach = _NOISE_REACH * float(self.application.parameters.get("sigma", 0)) or reach
             scale = Scale(f"{what} at {where}", ERRORS, 0, reach)
             if "Truth" in known:
                 pictures[1] = Picture("Observed", png=scale.paint(np.abs(known["Observed"] - target)))

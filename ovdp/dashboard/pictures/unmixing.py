@@ -24,6 +24,7 @@ from ovdp.dashboard.pictures.renderer import (
     View,
     design_pictures,
     line_layout,
+    phrases,
     singled_out,
     with_chosen_design,
 )
@@ -82,7 +83,7 @@ class UnmixingRenderer(Renderer):
         assert library is not None
         self.application, self.cube, self.library = application, cube, library
         self._observed = Picture(
-            "Observed", "false colour", FalseColour(cube).paint_cube(application.data.observed)
+            "Observed", phrases("false colour"), FalseColour(cube).paint_cube(application.data.observed)
         )
         #: The abundance of a pure pixel; the threshold is a hundredth of it.
         self._full = 100 * application.threshold

@@ -28,7 +28,7 @@ function arrange(panel) {
     pictures.map((_, index) => widest(caption, index + 1)).reduce((a, b) => (b.width > a.width ? b : a));
   const roomy = best(ONE_LINE).width >= 230;
   const longest = Math.max(...pictures.map(({ title }) => title.length));
-  const wrapped = !roomy && longest > 12 && longest * LETTER_WIDTH > best(TWO_LINES).width;
+  const wrapped = !roomy && longest * LETTER_WIDTH > best(TWO_LINES).width;
   const { columns, width } = best(roomy ? ONE_LINE : wrapped ? THREE_LINES : TWO_LINES);
   grid.classList.toggle("wrapped", wrapped);
   grid.classList.toggle("roomy", roomy);

@@ -60,15 +60,17 @@ async function render(plot) {
   const Plotly = await loadPlotly(plot.component.data.plotly);
   const { data } = plot.component;
   const theme = themeOf(plot);
-  const drawn = data.figure + theme.ink + theme.size;
+  // The size goes with the figure: a resize of Plotly's own, during a redraw, puts the legend on the curves.
+  const size = { width: plot.clientWidth, height: plot.clientHeight };
+  const drawn = [data.figure, theme.ink, size.width, size.height].join();
   // A redraw in the middle of a drag would end the drag.
-  if (!plot.isConnected || plot.held || plot.drawn === drawn) return;
+  if (!size.width || plot.held || plot.drawn === drawn) return;
   const first = plot.drawn === undefined;
   plot.drawn = drawn;
   const figure = JSON.parse(data.figure.replaceAll('"#000000"', JSON.stringify(theme.ink)));
   keepZoom(plot, figure.layout);
   plot.setAttribute("aria-label", nameOf(figure.layout));
-  await Plotly.react(plot, figure.data, { ...figure.layout, template: template(theme) }, {
+  await Plotly.react(plot, figure.data, { ...figure.layout, ...size, template: template(theme) }, {
     displaylogo: false,
     displayModeBar: data.toolbar ? "hover" : false,
     modeBarButtonsToRemove: ["select2d", "lasso2d", "autoScale2d", "sendChartToCloud"],
@@ -134,15 +136,10 @@ function create(parent) {
     plot.held = true;
     window.addEventListener("pointerup", () => setTimeout(() => (plot.held = false), 300), { once: true });
   });
-  const resizing = new ResizeObserver(() => {
-    if (plot.drawn && plot.offsetWidth) window.Plotly.Plots.resize(plot);
-  });
-  resizing.observe(plot);
-  // Streamlit announces neither a change of theme nor the end of a component.
+  // Streamlit announces neither a change of theme or size, nor the end of a component.
   const watch = setInterval(() => {
     if (plot.isConnected) return render(plot);
     clearInterval(watch);
-    resizing.disconnect();
     window.Plotly?.purge(plot);
   }, 400);
   return plot;

@@ -39,7 +39,7 @@ class MixedNoiseModel(Model):
         norm=2,
     )
     eta: float = option(
-        "bound on sparse noise",
+        "bound on outliers",
         "The most that all outliers may add up to, as an l1 norm.",
         symbol="η",
         unit=DATA,
