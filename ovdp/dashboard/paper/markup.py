@@ -15,7 +15,7 @@ from ovdp.reproduction.tables import cell, columns, label
 
 def figures_table(result: Result, measure: str) -> str:
     """Ours and the paper's side by side, with the best of the paper's settings marked in each column."""
-    top, second = ["<th></th>"], ["<th></th>"]
+    top, second = ["<td></td>"], ["<td></td>"]
     rows = {design: [_design(design)] for design in result.designs}
     for name, title in columns(result, measure).items():
         printed = {design: paper.printed(measure, name, design) for design in rows}
@@ -25,7 +25,7 @@ def figures_table(result: Result, measure: str) -> str:
         top.append(f'<th colspan="{2 + in_paper}">{escape(title)}</th>')
         second += [
             element("th", "here", "ours"),
-            "<th></th>",
+            "<td></td>",
             *[element("th", "paper", "printed")] * in_paper,
         ]
         for design, row in rows.items():

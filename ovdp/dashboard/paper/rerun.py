@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import streamlit as st
 
+from ovdp.dashboard.commands import show_command
 from ovdp.dashboard.settings import Settings
 from ovdp.dashboard.tabs import this_tab
 from ovdp.dashboard.tasks import SCHEDULER, Task
@@ -46,7 +47,7 @@ def chosen_result(settings: Settings) -> Result:
     """Draws the controls of a new sweep. Gives the stored result, or this tab's own once it has one."""
     rerun = this_tab().keep("paper", _Rerun)
     active = rerun.active
-    st.subheader("Run it again", anchor=False)
+    st.header("Run it again", anchor=False)
     st.caption(
         "The stored result has the paper's sizes, which take hours. This runs smaller ones on this machine, "
         "in up to a minute for each experiment and seed."
@@ -71,7 +72,7 @@ def chosen_result(settings: Settings) -> Result:
     sources = {"own": "This run", "stored": "The stored result"}
     shown = own and own.experiments and settings.choice("source", "Show", sources, widget=st.radio) == "own"
     st.caption("The same on the command line, which also takes the paper's size and your own scenes:")
-    st.code(command, language=None, wrap_lines=True)
+    show_command(command)
     return own if own and shown else _stored()
 
 
@@ -79,7 +80,9 @@ def _plan(settings: Settings) -> tuple[Plan, str]:
     names: dict[str, str] = {name: TITLES[name] for name in REPRODUCED}
     chosen = settings.choice("experiment", "Experiment", names | {"all": "All three"}, "graph")
     seeds = settings.slider("seeds", "Seeds", 1, 5, 1, help="Each draws new noise. One seed proves little.")
-    cap = settings.number("cap", "Iteration cap", 10, CAP, CAP, step=1000, help=f"The paper's is {CAP}.")
+    cap = settings.number(
+        "cap", "Iterations, at most", 10, CAP, CAP, step=1000, help=f"The paper's cap is {CAP}."
+    )
     both = settings.toggle(
         "fista",
         "Also FISTA from zero",

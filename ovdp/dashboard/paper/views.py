@@ -48,7 +48,7 @@ def show_result(result: Result, settings: Settings) -> None:
     with switches:
         view = _switch(settings, "view", "View", views)
     if view == "tables":
-        st.subheader(QUESTION, anchor=False, help=f"{HOW_JUDGED} *Claims* has the figures behind each.")
+        st.header(QUESTION, anchor=False, help=f"{HOW_JUDGED} *Claims* has the figures behind each.")
         st.html(verdicts_html(result))
         switches = st.container()  # the next one belongs beside the table that it changes
     measure = "iterations"
