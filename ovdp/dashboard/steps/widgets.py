@@ -22,7 +22,9 @@ def problem_control(settings: Settings, name: str, default: str, **keywords: Any
     titles = {
         application: info.title for application, info in APPLICATIONS.items() if application in INSTANCES
     }
-    return settings.choice(name, "Problem", titles, default, widget=st.segmented_control, **keywords)
+    return settings.choice(
+        name, "Problem", titles, default, widget=st.segmented_control, wrap=True, **keywords
+    )
 
 
 def live_slider(
