@@ -42,6 +42,12 @@ def is_idle(server):
     return psutil.Process(server.pid).cpu_percent(interval=0.3) < 5
 
 
+def moves_on(page, beyond):
+    """In several redraws. A multiple of `beyond` would take as many times longer as the machine was slow."""
+    for _ in range(3):
+        wait_past_iteration(page, max(beyond, furthest_iteration(page)))
+
+
 def test_ten_tabs_take_turns_or_see_their_places_and_each_has_its_own_data(server):
     query = f"designs=ovdp2&gamma=&tau=&reference=off&curves=quality&full-speed=on&{ENDLESS}"
 
@@ -79,12 +85,12 @@ def test_two_tabs_share_a_race_and_each_pauses_and_stops_it_for_itself(open_page
     button(first, "Pause").click()
     expect(status(first)).to_contain_text("Paused at")
     paused_at = re.search(r"iteration ([\d,]+)", status(first).text_content())[1]
-    wait_past_iteration(second, 4 * int(paused_at.replace(",", "")))
+    moves_on(second, int(paused_at.replace(",", "")))
     button(second, "Stop").click()
     wait_for(second, "stopped")
     expect(status(first)).to_contain_text(f"Paused at iteration {paused_at}")
     button(first, "Continue").click()
-    wait_past_iteration(first, 2 * furthest_iteration(second))
+    moves_on(first, furthest_iteration(second))
     button(first, "Stop").click()
     wait_for(first, "stopped")
 
