@@ -17,15 +17,24 @@ _PLOTLY = Path(str(files("plotly") / "package_data" / "plotly.min.js"))
 _PLOTLY_IS_THERE = _PLOTLY.is_file()
 _PLOTLY_VERSION = version("plotly")
 
-# This much is sent with every update, so it only hands over to the real script.
+# This much is sent with every update, so it only hands over to the real script. If that cannot be fetched,
+# one component is sent all the scripts, and draws the others too: they are called again only with new data.
 _LOADER = """
 export default function (component) {
   const { script, sources } = component.data;
-  if (sources) window.ovdpSent ??= new Function(sources["sent_scripts.js"])()(sources);
+  if (sources && !window.ovdpSent) {
+    window.ovdpSent = new Function(sources["sent_scripts.js"])()(sources);
+    window.ovdpUndrawn?.forEach((waiting) => window.ovdpSent(waiting));
+    delete window.ovdpUndrawn;
+  }
   if (window.ovdpSent) return void window.ovdpSent(component);
   import(new URL(script, document.baseURI)).then(
     (loaded) => void loaded.draw(component),
-    () => component.setTriggerValue("unserved", true),
+    () => {
+      if (window.ovdpSent) return void window.ovdpSent(component);
+      (window.ovdpUndrawn ??= new Map()).set(component.parentElement, component);
+      component.setTriggerValue("unserved", true);
+    },
   );
 }"""
 _component = st.components.v2.component("ovdp", js=_LOADER, isolate_styles=False)
