@@ -2,6 +2,7 @@
 
 import gc
 import os
+import signal
 import sys
 
 import pytest
@@ -22,6 +23,12 @@ def _own_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("OVDP_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _ctrl_c_interrupts():
+    """A shell has its background jobs ignore it, and the tests that press it would inherit that."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 _MAIN = sys.modules["__main__"]
