@@ -4,17 +4,14 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from ovdp.cli.reader_options import expanded, reader_options
 from ovdp.cli.refusals import blaming, refuse_idle_options
 from ovdp.cli.values import DECLARED
 from ovdp.comparison import Limits
-from ovdp.core.designs.asp import ASP
 from ovdp.core.designs.base import Design
-from ovdp.core.designs.catalogue import paper_designs, parse_design
-from ovdp.core.designs.pdp import PDP
+from ovdp.core.designs.catalogue import paper_designs, parse_design, with_fista
 from ovdp.errors import InputError
 from ovdp.jobs import SAMPLE_PREFIX, Job
 from ovdp.models.catalogue import APPLICATIONS
@@ -96,7 +93,7 @@ def designs_from(arguments: argparse.Namespace) -> list[Design]:
         with blaming(f"--design {name}"):
             designs += paper_designs() if name.lower() == "paper" else [parse_design(name)]
     if arguments.inner == "fista":
-        designs = [replace(d, inner="fista") if isinstance(d, ASP | PDP) else d for d in designs]
+        designs = with_fista(designs)
     return designs
 
 

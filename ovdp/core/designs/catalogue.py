@@ -1,6 +1,7 @@
 """Designs by name."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import cast
 
 from ovdp.core.designs.asp import ASP
@@ -70,6 +71,11 @@ _WITH_VALUES: dict[str, Callable[..., Design]] = {
     "linesearch": lambda beta: LineSearch(float(beta)),
     "ruiz": lambda rounds: Ruiz(int(rounds)),
 }
+
+
+def with_fista(designs: Sequence[Design]) -> list[Design]:
+    """ASP and PDP get the published inner solver, FISTA from zero. The others stay."""
+    return [replace(d, inner="fista") if isinstance(d, ASP | PDP) else d for d in designs]
 
 
 def parse_design(name: str) -> Design:

@@ -2,14 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 import streamlit as st
 
-from ovdp.core.designs.asp import ASP
 from ovdp.core.designs.base import Design
-from ovdp.core.designs.catalogue import PLAIN_DESIGNS, RIVALS, as_designs, parse_design
-from ovdp.core.designs.pdp import PDP
+from ovdp.core.designs.catalogue import PLAIN_DESIGNS, RIVALS, as_designs, parse_design, with_fista
 from ovdp.dashboard.settings import Settings
 from ovdp.errors import InputError
 
@@ -82,7 +79,7 @@ def rare_design_controls(settings: Settings) -> tuple[list[str], bool]:
 def designs_named(names: list[str], *, as_published: bool, own: Sequence[Design] = ()) -> tuple[Design, ...]:
     designs = [parse_design(name) for name in names]
     if as_published:
-        designs = [replace(d, inner="fista") if isinstance(d, ASP | PDP) else d for d in designs]
+        designs = with_fista(designs)
     unique = tuple({design.name: design for design in designs}.values())
     unique = as_designs([*unique, *own])
     if not unique:
