@@ -109,6 +109,17 @@ class RaceProcess:
         return answer
 
 
+def newest_iterate(race: Race | RaceProcess, name: str) -> Arrays:
+    """It holds only until the race goes on."""
+    return race.solution(name, copy=False).state.primal if isinstance(race, Race) else race.primal(name)
+
+
+def newest_iterates(race: Race | RaceProcess) -> dict[str, Arrays]:
+    """Of the designs that have not failed, by name."""
+    names = (s.design.name for s in race.snapshot().standings if s.status != FAILED)
+    return {name: newest_iterate(race, name) for name in names}
+
+
 class _Channel:
     """Sends objects. What is large and never changes is sent once, and after that only named."""
 
@@ -173,8 +184,7 @@ def _answer(connection: Connection) -> None:
         while True:
             request, argument = requests.get()
             if request == "primal":
-                names = [s.design.name for s in race.snapshot().standings if s.status != FAILED]
-                outgoing.send({name: race.solution(name, copy=False).state.primal for name in names})
+                outgoing.send(newest_iterates(race))
                 continue
             activity = race.snapshot().activity
             if request == "resume":

@@ -14,7 +14,7 @@ from ovdp.comparison import FAILED, Race, Snapshot, recording
 from ovdp.comparison.recording import Recording
 from ovdp.core.problem import Arrays
 from ovdp.dashboard.prepared import FRAME_BYTES, FrameCapture, Prepared, RaceSetup, limits_of, new_race
-from ovdp.dashboard.race_process import RaceProcess, moved_out
+from ovdp.dashboard.race_process import RaceProcess, moved_out, newest_iterate, newest_iterates
 from ovdp.dashboard.redraws import REDRAWS
 from ovdp.dashboard.sharing import lock_for
 from ovdp.dashboard.tabs import Tab
@@ -173,10 +173,7 @@ class SharedRace:
         if any(by_chance) or snapshot.has_reference != self.setup.reference:
             self._close()
         if self._key or isinstance(race, RaceProcess):
-            primal = {
-                s.design.name: _primal(race, s.design.name) for s in snapshot.standings if s.status != FAILED
-            }
-            ended = Recording(snapshot.without_errors(), primal, self.reference, made_at)
+            ended = Recording(snapshot.without_errors(), newest_iterates(race), self.reference, made_at)
             self.recorded = bool(key := self._key) and recording.store(key, ended)
             if isinstance(race, RaceProcess):
                 self._source = ended  # which lets its process end
@@ -209,7 +206,7 @@ class SharedRace:
         if isinstance(race, Recording):
             return use(race.primal[name])
         with self._reading:
-            return use(_primal(race, name))
+            return use(newest_iterate(race, name))
 
     def holds(self, name: str, iteration: int) -> bool:
         """Whether this is the newest iterate of a design, and will stay so."""
@@ -233,10 +230,6 @@ class SharedRace:
                     self._drawings.popitem(last=False)
             self._drawings.move_to_end(key)
             return self._drawings[key]
-
-
-def _primal(race: Race | RaceProcess, name: str) -> Arrays:
-    return race.solution(name, copy=False).state.primal if isinstance(race, Race) else race.primal(name)
 
 
 def open_race(
