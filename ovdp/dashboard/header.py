@@ -3,7 +3,11 @@
 import streamlit as st
 
 from ovdp.dashboard.components import STATIC
-from ovdp.dashboard.streamlit_internals import forbid_address_lookups
+from ovdp.dashboard.streamlit_internals import (
+    forbid_address_lookups,
+    ignore_clicks_in_timed_redraws,
+    lock_session_states,
+)
 from ovdp.locations import project_folder
 
 #: Each page's script, with its name and icon in the navigation.
@@ -20,7 +24,10 @@ PAGES = {
 
 def page_header(title: str, lead: str = "", *, heading: bool = True) -> None:
     """A page's first call. `lead` is one Markdown sentence under the title."""
-    forbid_address_lookups()  # `streamlit run` gives no earlier chance
+    # `streamlit run` gives these no earlier chance.
+    forbid_address_lookups()
+    ignore_clicks_in_timed_redraws()
+    lock_session_states()
     # Streamlit would fetch an emoji or a named icon from the network.
     icon = (STATIC / "icon.svg").read_text(encoding="utf-8")
     st.set_page_config(f"{title} · OVDP", icon, layout="wide", initial_sidebar_state=310)

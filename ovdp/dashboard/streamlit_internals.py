@@ -8,10 +8,13 @@ rules that depend on Streamlit's own markup.
 import logging
 import runpy
 import sys
+import threading
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from functools import cache, wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
+from weakref import WeakValueDictionary
 
 import streamlit as st
 
@@ -25,6 +28,9 @@ else:
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
+
+_DOUBLED_CLICK = "A click during a race can count twice, so that Pause is undone."
+_LOST_CLICK = "On a busy server, a click during a race can be lost."
 
 _log = logging.getLogger(__name__)
 
@@ -105,6 +111,65 @@ def forbid_address_lookups() -> None:
     for name in ("get_external_ip", "get_internal_ip"):
         getattr(net_util, name)  # setting a name that has gone would go unnoticed
         setattr(net_util, name, lambda: None)
+
+
+@cache
+@_otherwise(_DOUBLED_CLICK)
+def ignore_clicks_in_timed_redraws() -> None:
+    """A browser sends a click a moment after it, and also with any timed redraw that falls in that moment."""
+    from streamlit.runtime.app_session import AppSession
+
+    request_rerun = AppSession.request_rerun
+
+    def without_clicks(*arguments: Any, **keywords: Any) -> Any:
+        _drop_clicks_if_timed(*arguments, **keywords)
+        return request_rerun(*arguments, **keywords)
+
+    AppSession.request_rerun = without_clicks  # type: ignore[method-assign]
+
+
+@_otherwise(_DOUBLED_CLICK)
+def _drop_clicks_if_timed(_session: Any, client_state: Any) -> None:
+    if client_state is not None and client_state.is_auto_rerun:
+        widgets = client_state.widget_states.widgets
+        for index in reversed(range(len(widgets))):
+            if (widgets[index].WhichOneof("value") or "").endswith("trigger_value"):
+                del widgets[index]
+
+
+@cache
+@_otherwise(_LOST_CLICK)
+def lock_session_states() -> None:
+    """A click starts a run beside the one that it cuts short. Both change the session's state, but Streamlit
+    gives each a lock of its own. Its `runner.fastReruns = false` would make a click wait for slow scripts.
+    """
+    from streamlit.runtime.state import SafeSessionState
+
+    initialise, take_widget_values = SafeSessionState.__init__, SafeSessionState.on_script_will_rerun
+
+    def with_shared_lock(view: Any, *arguments: Any, **keywords: Any) -> None:
+        initialise(view, *arguments, **keywords)
+        _share_lock(view)
+
+    def unless_cut_short(view: Any, *arguments: Any, **keywords: Any) -> Any:
+        # Streamlit checks that before it takes the lock, so old values could overwrite newer ones.
+        with vars(view).get("_lock", nullcontext()):
+            return take_widget_values(view, *arguments, **keywords)
+
+    SafeSessionState.__init__ = with_shared_lock  # type: ignore[method-assign,assignment]
+    SafeSessionState.on_script_will_rerun = unless_cut_short  # type: ignore[method-assign,assignment]
+
+
+#: By the `id` of a session's state, which outlives the runs that hold its lock.
+_state_locks: WeakValueDictionary[int, Any] = WeakValueDictionary()
+_sharing = threading.Lock()
+
+
+@_otherwise(_LOST_CLICK)
+def _share_lock(view: Any) -> None:
+    fields = vars(view)
+    with _sharing:
+        fields["_lock"] = _state_locks.setdefault(id(fields["_state"]), fields["_lock"])
 
 
 def run_streamlit(words: Sequence[str]) -> None:

@@ -95,6 +95,18 @@ def test_two_tabs_share_a_race_and_each_pauses_and_stops_it_for_itself(open_page
     wait_for(first, "stopped")
 
 
+@pytest.mark.quick
+def test_a_click_that_a_timed_redraw_carries_too_counts_once(server):
+    query = f"nodes=121&designs=ovdp2&gamma=&tau=&reference=off&{ENDLESS}"
+    with WireTab(server, "Graph_recovery", query) as tab:
+        tab.redraw(press="Run")
+        tab.wait_for("Racing")
+        tab.poll(pressed="Pause")
+        assert "Racing" in tab.status
+        tab.redraw(press="Pause")
+        assert "Paused at" in tab.status
+
+
 def test_a_replay_says_that_it_is_one_and_can_be_run_afresh(server, open_page):
     query = f"nodes=130&{BRIEF}"
     with WireTab(server, "Graph_recovery", query) as tab:

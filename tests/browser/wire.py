@@ -52,14 +52,17 @@ class WireTab:
         found = re.search(r'data-state="(\w+)"', self.status)
         return found[1] if found else ""
 
-    def redraw(self, press=None):
-        pressed = [button for button in self.of_kind("button") if button.label == press]
-        assert len(pressed) == bool(press)
-        self._rerun([WidgetState(id=button.id, trigger_value=True) for button in pressed])
+    def _click(self, label):
+        pressed = [button for button in self.of_kind("button") if button.label == label]
+        assert len(pressed) == bool(label)
+        return [WidgetState(id=button.id, trigger_value=True) for button in pressed]
 
-    def poll(self):
-        """What a browser does every `poll_seconds`."""
-        self._rerun([], self.polled, automatic=bool(self.polled))
+    def redraw(self, press=None):
+        self._rerun(self._click(press))
+
+    def poll(self, pressed=None):
+        """What a browser does every `poll_seconds`. It adds a click that it has yet to send."""
+        self._rerun(self._click(pressed), self.polled, automatic=bool(self.polled))
 
     def choose(self, label, option):
         """In a segmented control."""

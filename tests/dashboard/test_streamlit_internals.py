@@ -3,12 +3,17 @@
 import re
 import sys
 import threading
+from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 import streamlit
 from streamlit import net_util
+from streamlit.proto.ClientState_pb2 import ClientState
+from streamlit.proto.WidgetStates_pb2 import WidgetState, WidgetStates
+from streamlit.runtime.scriptrunner import StopException
+from streamlit.runtime.state import SafeSessionState, SessionState
 from streamlit.testing.v1 import AppTest
 
 from ovdp.dashboard import streamlit_internals, tabs
@@ -39,6 +44,66 @@ def test_the_installed_streamlit_has_every_part(losses):
     streamlit_internals.forbid_address_lookups()
     assert streamlit_internals._command()
     assert losses == []
+
+
+@pytest.mark.parametrize(
+    ("timed", "kept"), [(True, ["seed"]), (False, ["button", "picture", "seed", "second button"])]
+)
+def test_a_timed_redraw_keeps_the_values_of_its_widgets_but_no_click(losses, timed, kept):
+    widgets = [
+        WidgetState(id="button", trigger_value=True),
+        WidgetState(id="picture", json_trigger_value="[]"),
+        WidgetState(id="seed", int_value=3),
+        WidgetState(id="second button", trigger_value=True),
+    ]
+    request = ClientState(is_auto_rerun=timed, widget_states=WidgetStates(widgets=widgets))
+    streamlit_internals._drop_clicks_if_timed(None, request)
+    assert [widget.id for widget in request.widget_states.widgets] == kept
+    assert losses == []
+
+
+def test_two_runs_of_one_session_take_turns_at_its_state_and_other_sessions_do_not_wait(losses):
+    streamlit_internals.lock_session_states()
+    state, other_state = SessionState(), SessionState()
+    old, new, other = (SafeSessionState(own, lambda: None) for own in (state, state, other_state))
+    writers = [threading.Thread(target=run.__setitem__, args=("seed", 3)) for run in (new, other)]
+    with old.query_params():
+        for writer, seconds in zip(writers, (0.1, 60), strict=True):
+            writer.start()
+            writer.join(seconds)
+        assert ("seed" in state, "seed" in other_state) == (False, True)
+    writers[0].join(60)
+    assert state["seed"] == 3
+    assert losses == []
+
+
+def test_a_run_that_is_cut_short_while_it_waits_does_not_overwrite_newer_values():
+    streamlit_internals.lock_session_states()
+    state, is_cut_short = SessionState(), threading.Event()
+
+    def stop_if_cut_short():
+        if is_cut_short.is_set():
+            raise StopException
+
+    def begin(run, seed):
+        with suppress(StopException):
+            run.on_script_will_rerun(WidgetStates(widgets=[WidgetState(id="seed", int_value=seed)]))
+
+    old, new = SafeSessionState(state, stop_if_cut_short), SafeSessionState(state, lambda: None)
+    late = threading.Thread(target=begin, args=(old, 1))
+    with new.query_params():
+        late.start()
+        late.join(0.1)
+        is_cut_short.set()
+        begin(new, 2)
+    late.join(60)
+    assert state._new_widget_state.states["seed"].value.int_value == 2
+
+
+def test_clicks_are_handled_as_streamlit_would_if_its_parts_have_changed(losses):
+    streamlit_internals._drop_clicks_if_timed(None, SimpleNamespace())
+    streamlit_internals._share_lock(SimpleNamespace())
+    assert len(set(losses)) == 2
 
 
 @pytest.mark.parametrize("changed", [SimpleNamespace, lambda **_: 1 / 0, lambda: None, None])
