@@ -161,7 +161,8 @@ class Race:
             run = min(running, key=self._spent.__getitem__)
             run.advance(_TURN_SECONDS, stopping)
             spent = time.perf_counter() - started
-            self._spent[run] += spent
+            # The first turn may compile what measures every design, and no one of them pays for that.
+            self._spent[run] += spent if self._spent[run] else _TURN_SECONDS
             self._owed = min(self._owed + _REFERENCE_SHARE * spent, 1.0)
         else:
             time.sleep(_IDLE_SECONDS)

@@ -290,6 +290,20 @@ def test_a_race_starts_from_an_earlier_solution(graph, case):
     assert race.snapshot()["ovdp1"].iterations < wider.solve("ovdp1").state.iterations
 
 
+def test_the_first_design_does_not_lose_its_turns_to_compiling(graph, monkeypatch):
+    delay, real_clock = [0.0], time.perf_counter
+
+    def frame_that_compiles_for_an_hour(primal):
+        delay[0] = 3600.0
+        return graph.outputs(primal)
+
+    monkeypatch.setattr(time, "perf_counter", lambda: real_clock() + delay[0])
+    race = Race(graph, ["ovdp1", "ovdp2"], Limits(10**9, 0), frames=frame_that_compiles_for_an_hour)
+    for _ in range(6):  # two to set up, and two turns for each
+        race.advance(0)
+    assert race.snapshot()["ovdp1"].iterations > 1
+
+
 def test_designs_take_turns(graph):
     race = Race(graph, ["ovdp1", "ovdp2"], Limits(10**9, 0))
     race.run(
