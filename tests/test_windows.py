@@ -148,6 +148,16 @@ def test_a_page_quotes_for_the_system_of_its_viewer(monkeypatch, agent, shown):
     assert lines == [shown]
 
 
+def test_a_reproduction_names_its_command_as_windows_reads_it(monkeypatch, capsys, tmp_path):
+    monkeypatch.setenv("OVDP_CACHE", str(tmp_path))
+    monkeypatch.setattr(shells, "sys", WINDOWS)
+    np.save(tmp_path / "my graph.npy", np.ones((6, 6)) - np.eye(6))
+    np.save(tmp_path / "signal.npy", np.linspace(0, 1, 6))
+    files = ["--scene", str(tmp_path / "my graph.npy"), "--signal", str(tmp_path / "signal.npy")]
+    assert main(["reproduce", "graph", *files, "--seeds", "1", "--iterations", "2", "--json"]) == 0
+    assert '--scene "my graph.npy"' in json.loads(capsys.readouterr().out)["command"]
+
+
 def test_wildcards_are_expanded_since_no_shell_there_does_it(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     for name in ("a[1]_B2.tif", "a[1]_B1.tif", "a1_B3.tif"):

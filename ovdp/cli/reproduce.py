@@ -21,6 +21,7 @@ from ovdp.io.atomic import refuse_overwriting, replacing
 from ovdp.io.samples import samples_for
 from ovdp.io.samples.catalogue import find_sample
 from ovdp.jobs import SAMPLE_PREFIX, Job
+from ovdp.jobs.shells import for_this_system
 from ovdp.models.catalogue import APPLICATIONS
 from ovdp.reproduction import Case, Plan, Result, Sweep, read_result, stored_result, tables, write_result
 from ovdp.reproduction.claims import HEADINGS, HOW_JUDGED, claims_table, verdicts
@@ -104,7 +105,7 @@ def _command(experiment: str | None, settings: Mapping[str, Any]) -> str:
             words.append(Path(value).name)
         elif value is not True:
             words.append("x".join(map(str, value)) if name == "size" else str(value))
-    return shlex.join(words)
+    return for_this_system(shlex.join(words))
 
 
 def _sweep(sweep: Sweep, scheduler: str | None) -> Result:

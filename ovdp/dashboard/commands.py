@@ -5,9 +5,14 @@ import streamlit as st
 from ovdp.jobs.shells import for_windows
 
 
+def viewer_is_on_windows() -> bool:
+    """The viewer's system counts, which need not be the server's."""
+    return "Windows" in st.context.headers.get("User-Agent", "")
+
+
 def show_command(line: str) -> None:
-    """`line` is quoted for a POSIX shell. The viewer's system counts, which need not be the server's."""
-    on_windows = "Windows" in st.context.headers.get("User-Agent", "")
+    """`line` is quoted for a POSIX shell."""
+    on_windows = viewer_is_on_windows()
     shown = for_windows(line) if on_windows else line
     st.code(shown, language=None, wrap_lines=True)
     if on_windows and "'" in shown:

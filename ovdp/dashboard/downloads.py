@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from ovdp.dashboard import exports
-from ovdp.dashboard.commands import show_command
+from ovdp.dashboard.commands import show_command, viewer_is_on_windows
 from ovdp.dashboard.playback import Playback
 from ovdp.dashboard.text import markdown_text
 from ovdp.io.results import result_formats, what_is_lost, why_misplaced
@@ -36,7 +36,8 @@ def show_downloads(playback: Playback) -> None:
             button("Download result", name, lambda: exports.result_file(weak, design, suffix), **looks)
         button("Summary (CSV)", "summary.csv", lambda: exports.summary_file(weak))
         button("Curves (CSV)", "curves.csv", lambda: exports.curves_file(weak))
-        button("Report (HTML)", "report.html", lambda: exports.report_file(weak))
+        on_windows = viewer_is_on_windows()
+        button("Report (HTML)", "report.html", lambda: exports.report_file(weak, on_windows=on_windows))
     if warning:
         st.warning(markdown_text(warning))
     warm = ", but from zero, not from the last solution" * bool(playback.race.start)

@@ -18,6 +18,7 @@ from ovdp.dashboard.viewer import shown_designs
 from ovdp.dashboard.wording import data_text
 from ovdp.io.csv_output import csv_text
 from ovdp.jobs import command_line
+from ovdp.jobs.shells import for_windows
 
 
 def command_of(playback: Playback, first: str) -> str:
@@ -58,16 +59,17 @@ def curves_file(playback: Playback) -> str:
     return csv_text(*curves_table(playback.snapshot))
 
 
-def report_file(playback: Playback) -> str:
+def report_file(playback: Playback, *, on_windows: bool = False) -> str:
     snapshot, experiment, renderer = playback.snapshot, playback.experiment, playback.renderer
     best = next((standing.design.name for standing in playback.usable()), "")
     _, shown = shown_designs(playback, renderer.home)
     drawings = (renderer.draw(view, shown) for view in renderer.report_views(best))
+    command = command_of(playback, best)
     return html_report(
         snapshot,
         title=f"{experiment.job.info.title}: {data_text(experiment)}",
         notes=[*experiment.warnings, *experiment.notes],
-        command=command_of(playback, best),
+        command=for_windows(command) if on_windows else command,
         picture_sets=[_picture_set(drawing) for drawing in drawings if isinstance(drawing, PictureGrid)],
     )
 

@@ -1,5 +1,6 @@
 """An application's page, without a browser."""
 
+import html
 import re
 from dataclasses import replace
 
@@ -77,6 +78,14 @@ def test_what_is_removed_from_a_cube_is_drawn_on_the_scale_of_its_faint_noise(ra
     run = race(DENOISING, own | {"designs": "auto", "iterations": "20"})
     grid = run.renderer.draw(*shown_designs(run, replace(run.renderer.home, mode="error")))
     assert grid.key.high == pytest.approx(4 * 2, rel=0.25)
+
+
+@pytest.mark.parametrize(("on_windows", "quote"), [(False, "'"), (True, '"')])
+def test_a_report_quotes_its_command_for_the_system_of_its_reader(race, tmp_path, on_windows, quote):
+    np.save(tmp_path / "my cube.npy", np.random.default_rng(0).random((9, 8, 7)))
+    own = {"source": "files", "cube-path": str(tmp_path / "my cube.npy"), "model": "paper"}
+    run = race(DENOISING, own | {"designs": "ovdp2", "iterations": "2", "reference": "off"})
+    assert f"my cube.npy{quote} --" in html.unescape(report_file(run, on_windows=on_windows))
 
 
 def test_the_report_of_an_unmixing_names_its_colours_and_shows_each_map(race):
