@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, replace
 from numbers import Integral
 
-from ovdp.core.checks import require_non_negative
+from ovdp.core.checks import require_non_negative, require_positive
 from ovdp.core.iteration.solver import DEFAULT_ITERATIONS
 from ovdp.core.stopping.rule import DEFAULT_TOLERANCE
 from ovdp.errors import InputError
@@ -35,8 +34,8 @@ class Limits:
             ("The RMSE to stop at", self.stop_at_rmse),
             ("The work budget", self.products),
         ):
-            if value is not None and not 0 < value < math.inf:
-                raise InputError(f"{name} must be a positive number, but is {value}.")
+            if value is not None:
+                require_positive(value, name)
 
     def extended(self, by: Limits) -> Limits:
         """With the cap and the budgets of `by` granted on top."""

@@ -13,7 +13,7 @@ from ovdp.errors import InputError, cause_of
 from ovdp.reproduction.provenance import code_digest
 from ovdp.reproduction.result import Run, Setting
 from ovdp.reproduction.trial import Trial
-from ovdp.scenes.cluster import connect
+from ovdp.scenes.cluster import connect, require_same_code
 
 _POLL_SECONDS = 0.05
 
@@ -69,7 +69,6 @@ def on_cluster(address: str, orders: Sequence[Order], cancelled: Cancelled) -> P
 
 
 def _with_reference(trial: Trial, digest: str) -> Trial:
-    if digest != code_digest():
-        raise InputError("A worker has another version of ovdp. Install the same one everywhere.")
+    require_same_code(digest, code_digest())
     trial.make_reference()
     return trial

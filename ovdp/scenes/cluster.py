@@ -249,9 +249,13 @@ class _OfSecond:
         return self._function(pair[1])
 
 
-def _task(digest: str, call: _Call) -> Any:
-    if digest != source_digest(*COMPUTING_PARTS):
+def require_same_code(clients_digest: str, workers_digest: str) -> None:
+    if clients_digest != workers_digest:
         raise InputError("A worker has another version of ovdp. Install the same one everywhere.")
+
+
+def _task(digest: str, call: _Call) -> Any:
+    require_same_code(digest, source_digest(*COMPUTING_PARTS))
     with serial_blas():  # a worker's thread has one core, and BLAS rounds differently on more
         return call.function(call.item)
 
