@@ -29,6 +29,7 @@ from ovdp import (
     solve,
     squared_error,
 )
+from ovdp.core.stopping.feasibility import FeasibilitySearch
 from ovdp.jobs import Job, prepare
 from tests.cases import NAMES, reference_case
 
@@ -226,3 +227,14 @@ def test_a_run_that_starts_at_its_solution_converges(term):
     result = solve(Problem(term), iterations=100)
     assert result.status is Status.CONVERGED
     assert result.objective + result.violation < 1e-12
+
+
+@pytest.mark.parametrize(
+    ("point", "doubted"), [([0.5, 0.5], False), ([1e-3, 1.0], False), ([4.0, 4.0], True)]
+)
+def test_a_search_that_ran_out_of_steps_doubts_only_points_that_miss_by_as_much(point, doubted):
+    """It stops at (5, 5), which misses x₁ + x₂ = 1 by 9. The points miss it by 0, 0.001 and 7."""
+    x = Variable(2)
+    search = FeasibilitySearch(Problem(l1(x), subject_to=[equal(np.ones((1, 2)) @ x, np.ones(1))]))
+    assert search.least_violation([np.full(2, 5.0)], 1) is None
+    assert search.casts_doubt_on([np.array(point)], 1e-4) == doubted
