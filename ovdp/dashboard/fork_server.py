@@ -4,46 +4,64 @@ The server itself has threads, and so cannot fork. The fork server of `multiproc
 script in each child, since Streamlit makes that the main module.
 """
 
+import logging
 import os
-import select
 import signal
 import socket
 import subprocess
 import sys
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
+
+_log = logging.getLogger(__name__)
 
 
 class ForkServer:
     """Runs the module `main`, which calls `serve`. It ends with this process, as its children do."""
 
     def __init__(self, main: str) -> None:
+        self._main, self._lock = main, threading.Lock()
+        self._start()
+
+    def _start(self) -> None:
         self._socket, theirs = socket.socketpair()
         with theirs:
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", main],
+                [sys.executable, "-P", "-m", self._main],
                 stdin=theirs.fileno(),
                 env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
             )
 
     def fork(self) -> Connection | None:
         """The connection to a new child; None while the kernels are loading, or if the process has gone."""
-        if not self.ready:
-            return None
-        ours, theirs = socket.socketpair()
-        with ours, theirs:
-            try:
-                socket.send_fds(self._socket, [b"."], [theirs.fileno()])
-            except OSError:
-                return None
-            return Connection(ours.detach())
+        with self._lock, suppress(OSError):
+            if self._process.poll() is not None:
+                self._replace_process()
+            elif self.has_loaded:
+                ours, theirs = socket.socketpair()
+                with ours, theirs:
+                    socket.send_fds(self._socket, [b"."], [theirs.fileno()])
+                    return Connection(ours.detach())
+        return None
+
+    def _replace_process(self) -> None:
+        """One that ended while it loaded would only do so again."""
+        if self._socket.fileno() < 0:
+            return
+        again = self.has_loaded
+        self._socket.close()
+        outlook = "It is started again." if again else "Races run in threads, which is slower for a class."
+        _log.warning("The process that forks races ended with %d. %s", self._process.returncode, outlook)
+        if again:
+            self._start()
 
     @property
-    def ready(self) -> bool:
-        watch = select.poll()
-        watch.register(self._socket, select.POLLIN)
-        return bool(watch.poll(0)) and self._process.poll() is None
+    def has_loaded(self) -> bool:
+        with suppress(OSError):
+            return bool(self._socket.recv(1, socket.MSG_PEEK | socket.MSG_DONTWAIT))
+        return False
 
 
 def serve(load: Callable[[], object], child: Callable[[Connection], object]) -> None:

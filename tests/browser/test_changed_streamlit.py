@@ -6,8 +6,8 @@ from playwright.sync_api import expect
 from tests.browser.conftest import PATIENCE_MS
 from tests.browser.racing import BRIEF, button, part, run, status, upload, wait_past_iteration
 from tests.browser.server import serving
-from tests.browser.test_classroom import eventually
 from tests.browser.wire import WireTab
+from tests.waiting import eventually
 
 # Streamlit itself still needs these parts, so they are gone only for the one module that may import them.
 WITHOUT_PRIVATE_PARTS = """

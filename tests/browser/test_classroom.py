@@ -2,7 +2,6 @@
 
 import ipaddress
 import re
-import time
 from contextlib import ExitStack
 
 import numpy as np
@@ -22,6 +21,7 @@ from tests.browser.racing import (
     wait_past_iteration,
 )
 from tests.browser.wire import WireTab
+from tests.waiting import eventually
 
 MB = 1e6
 PAPER_SIZE = "rows=120&columns=120&bands=176"
@@ -29,13 +29,6 @@ PAPER_SIZE = "rows=120&columns=120&bands=176"
 
 def memory(server):
     return psutil.Process(server.pid).memory_info().rss
-
-
-def eventually(condition):
-    deadline = time.monotonic() + 90
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.1)
 
 
 def is_idle(server):

@@ -1,5 +1,4 @@
 import gc
-import time
 
 import pytest
 from streamlit.testing.v1 import AppTest
@@ -11,6 +10,7 @@ from ovdp.dashboard.page_state import PageState
 from ovdp.dashboard.prepared import RaceSetup
 from ovdp.jobs import Job
 from ovdp.locations import project_folder
+from tests.waiting import eventually
 
 GRAPH = Job("graph", "sample:sensor", size=(120,)).with_paper_noise()
 CUBE = Job("denoise", "sample:indian-pines", size=(12, 12, 6)).with_paper_noise()
@@ -18,11 +18,7 @@ BRIEF, ENDLESS = Limits(300, 0, products=600), Limits(10**9, 0)
 
 
 def played_out(shown):
-    deadline = time.monotonic() + 120
-    while shown.moving:
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-        shown.update()
+    eventually(lambda: not shown.moving, shown)
     return shown
 
 
@@ -87,15 +83,6 @@ def press_run():
     pressed.close_all = close_all
     yield pressed
     close_all()
-
-
-def eventually(condition, *shown, seconds=120):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-        for one in shown:
-            one.update()
 
 
 def curves(shown):

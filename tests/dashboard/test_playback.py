@@ -17,7 +17,8 @@ from ovdp.dashboard.equal_budget import budgets, frame_within
 from ovdp.dashboard.pictures.renderer import View
 from ovdp.dashboard.viewer import shown_designs
 from ovdp.jobs import Job
-from tests.dashboard.conftest import CUBE, ENDLESS, GRAPH, curves, eventually, played_out
+from tests.dashboard.conftest import CUBE, ENDLESS, GRAPH, curves, played_out
+from tests.waiting import eventually
 
 
 @pytest.fixture(autouse=True)

@@ -12,7 +12,8 @@ from ovdp.dashboard import race_process
 from ovdp.dashboard.pictures.renderer import View
 from ovdp.dashboard.viewer import shown_designs
 from ovdp.jobs import Job
-from tests.dashboard.conftest import CUBE, ENDLESS, GRAPH, curves, eventually, played_out
+from tests.dashboard.conftest import CUBE, ENDLESS, GRAPH, curves, played_out
+from tests.waiting import eventually
 
 pytestmark = [
     pytest.mark.skipif(sys.platform != "linux", reason="races are forked on Linux only"),
@@ -26,7 +27,7 @@ def fork_server(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("OVDP_CACHE", str(tmp_path_factory.mktemp("cache")))
         server = race_process.ForkServer(race_process.__name__)
-    eventually(lambda: server.ready, seconds=600)
+    eventually(lambda: server.has_loaded, seconds=600)
     yield server
     server._socket.close()
     assert server._process.wait(30) == 0

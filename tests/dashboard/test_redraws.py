@@ -6,7 +6,7 @@ import pytest
 
 from ovdp.dashboard import redraws
 from ovdp.dashboard.redraws import CLICK, TIMED, RedrawQueue
-from tests.dashboard.conftest import eventually
+from tests.waiting import eventually
 
 
 def queued(queue, done, name, patience):
