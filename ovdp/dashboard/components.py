@@ -18,23 +18,26 @@ _PLOTLY_IS_THERE = _PLOTLY.is_file()
 _PLOTLY_VERSION = version("plotly")
 
 # This much is sent with every update, so it only hands over to the real script. If that cannot be fetched,
-# one component is sent all the scripts, and draws the others too: they are called again only with new data.
+# it asks for all the scripts until one component has them: a redraw can overtake the request or its answer.
 _LOADER = """
 export default function (component) {
-  const { script, sources } = component.data;
-  if (sources && !window.ovdpSent) {
-    window.ovdpSent = new Function(sources["sent_scripts.js"])()(sources);
-    window.ovdpUndrawn?.forEach((waiting) => window.ovdpSent(waiting));
-    delete window.ovdpUndrawn;
-  }
+  const { script, sources } = component.data, place = component.parentElement;
+  place.ovdpNewest = component;
+  if (sources) window.ovdpSent ??= new Function(sources["sent_scripts.js"])()(sources);
   if (window.ovdpSent) return void window.ovdpSent(component);
+  async function ask() {
+    for (let waited = 0, due = 0; place.isConnected && !window.ovdpSent; waited += 200) {
+      if (waited >= due) {
+        place.ovdpNewest.setTriggerValue("unserved", true);
+        due = 2 * due + 3000;
+      }
+      await new Promise((done) => setTimeout(done, 200));
+    }
+    window.ovdpSent?.(place.ovdpNewest);
+  }
   import(new URL(script, document.baseURI)).then(
     (loaded) => void loaded.draw(component),
-    () => {
-      if (window.ovdpSent) return void window.ovdpSent(component);
-      (window.ovdpUndrawn ??= new Map()).set(component.parentElement, component);
-      component.setTriggerValue("unserved", true);
-    },
+    () => void (place.ovdpAsking ??= ask()),
   );
 }"""
 _component = st.components.v2.component("ovdp", js=_LOADER, isolate_styles=False)

@@ -4,7 +4,7 @@ import numpy as np
 from playwright.sync_api import expect
 
 from tests.browser.conftest import PATIENCE_MS
-from tests.browser.racing import BRIEF, button, part, run, status, upload, wait_past_iteration
+from tests.browser.racing import BRIEF, button, curves, part, run, status, upload, wait_past_iteration
 from tests.browser.server import serving
 from tests.browser.wire import WireTab
 from tests.waiting import eventually
@@ -29,6 +29,27 @@ builtins.__import__ = refusing
 st.html = lambda body, **keywords: str(body).endswith("internals.css") or real_html(body, **keywords)
 run_streamlit(sys.argv[1:])
 """
+
+LOSE_REQUESTS_FOR_SCRIPTS = """
+const send = WebSocket.prototype.send;
+WebSocket.prototype.send = function (message) {
+  if (!window.mended && new TextDecoder().decode(message).includes("unserved")) window.lost = true;
+  else send.call(this, message);
+};
+"""
+
+
+def test_scripts_that_cannot_be_fetched_are_asked_for_until_they_come(browser, server):
+    with browser.new_page() as page:
+        page.set_default_timeout(PATIENCE_MS)
+        page.route("**/component/**", lambda request: request.abort())
+        page.add_init_script(LOSE_REQUESTS_FOR_SCRIPTS)
+        page.goto(f"{server.url}/Graph_recovery?nodes=100")
+        page.wait_for_function("window.lost")
+        page.wait_for_load_state("networkidle")
+        page.evaluate("window.mended = true")
+        expect(curves(page).locator(".main-svg").first).to_be_visible()
+        expect(part(page, "pictures").locator("img").first).to_be_visible()
 
 
 def test_a_page_still_races_and_its_uploads_stay_private_and_are_removed(browser, tmp_path):
