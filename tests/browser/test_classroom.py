@@ -69,7 +69,7 @@ def test_ten_tabs_take_turns_or_see_their_places_and_each_has_its_own_data(serve
 
 
 def test_two_tabs_share_a_race_and_each_pauses_and_stops_it_for_itself(open_page):
-    link = f"Graph_recovery?nodes=120&designs=ovdp2&gamma=&tau=&reference=off&{ENDLESS}"
+    link = f"Graph_recovery?nodes=1200&designs=ovdp2&gamma=&tau=&reference=off&{ENDLESS}"
     first, second = (open_page(link, size=(1000, 700)) for _ in range(2))
     for page in (first, second):
         run(page, until="racing")
