@@ -1,14 +1,17 @@
 """One server and one Chromium. A test fails if a page shows an exception or leaves loopback."""
 
 import os
+from functools import partial
 from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests import waiting
 from tests.browser.server import chromium_path, launch_chromium, serving
 
 PATIENCE_MS = 90_000
+eventually = partial(waiting.eventually, seconds=PATIENCE_MS / 1000)
 
 # An exception may be on show for one redraw only, so it is reported the moment that it appears.
 WATCH_FOR_EXCEPTIONS = """

@@ -3,11 +3,10 @@
 import numpy as np
 from playwright.sync_api import expect
 
-from tests.browser.conftest import PATIENCE_MS
+from tests.browser.conftest import PATIENCE_MS, eventually
 from tests.browser.racing import BRIEF, button, curves, part, run, status, upload, wait_past_iteration
 from tests.browser.server import serving
 from tests.browser.wire import WireTab
-from tests.waiting import eventually
 
 # Streamlit itself still needs these parts, so they are gone only for the one module that may import them.
 WITHOUT_PRIVATE_PARTS = """

@@ -9,6 +9,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.conftest import eventually
 from tests.browser.racing import (
     BRIEF,
     ENDLESS,
@@ -21,7 +22,6 @@ from tests.browser.racing import (
     wait_past_iteration,
 )
 from tests.browser.wire import WireTab
-from tests.waiting import eventually
 
 MB = 1e6
 PAPER_SIZE = "rows=120&columns=120&bands=176"

@@ -1,4 +1,4 @@
-"""The process that forks races outlives its own end."""
+"""What happens when the process that forks races ends."""
 
 import sys
 
